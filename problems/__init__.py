@@ -1,0 +1,1 @@
+"""Cost models, scenarios and built-in cases. Nothing here imports the solvers or the harness."""

@@ -1,0 +1,80 @@
+"""From a name such as paint-50k/model1+noise to a problem."""
+
+import re
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from .demand import read_demand
+from .errors import InputError, unknown
+from .families import family_scenario
+from .perturbed import DEFAULTS, perturb
+from .planning import PlanningProblem
+from .problem import Problem
+from .scenario import Scenario, read_scenario
+from .suites import SUITES
+
+CASES = Path(__file__).parent / "cases"
+
+
+def expand(name: str) -> list[str]:
+    """The names that a suite or a glob stands for. Any other name stands for itself."""
+    base, suffixes = split_perturbations(name)
+    if base in SUITES:
+        return [member + suffixes for member in SUITES[base]]
+    if not re.search(r"[*?[]", base) or is_file(base.rpartition("/")[0]):
+        return [name]
+    plain = [member for member in SUITES["full"] if "+" not in member]
+    matches = [member + suffixes for member in plain if fnmatchcase(member, base)]
+    if not matches:
+        raise InputError(f"no built-in problem matches {name!r}; `aggbench list` shows them")
+    return matches
+
+
+def split_perturbations(name: str) -> tuple[str, str]:
+    match = re.search(r"(\+[^/:\\]*)$", name)
+    return (name[: match.start()], match[1]) if match else (name, "")
+
+
+def apply_perturbations(problem: Problem, suffixes: str) -> Problem:
+    for suffix in re.split(r"(?<!\de)\+", suffixes)[1:]:
+        kind, given, amount = suffix.partition("=")
+        try:
+            value = float(amount) if given else DEFAULTS.get(kind, 1.0)
+        except ValueError:
+            raise InputError(f"{problem.name}: +{kind} takes a number, not {amount!r}") from None
+        problem = perturb(problem, **{kind: value})
+    return problem
+
+
+def is_file(case: str) -> bool:
+    return case.lower().endswith(".toml")
+
+
+def find_scenario(case: str, folder: Path = Path()) -> Scenario:
+    if is_file(case):
+        return read_scenario(folder / case)
+    built_in = sorted(path.stem for path in CASES.glob("*.toml"))
+    if case in built_in:
+        return read_scenario(CASES / f"{case}.toml")
+    scenario = family_scenario(case)
+    if scenario is None:
+        raise unknown("case", case, [*built_in, *(n.split("/")[0] for n in SUITES["full"])])
+    return scenario
+
+
+def planning_problem(
+    name: str, demand: object = None, as_published: bool | None = None, folder: Path = Path()
+) -> PlanningProblem:
+    case, _, model = name.rpartition("/")
+    if is_file(name):
+        raise InputError(f"{name}: add a model to the scenario's name, as in {name}/model1")
+    if not case:
+        raise unknown("problem", name, [*SUITES, *SUITES["full"]])
+    scenario = find_scenario(case, folder)
+    problem = PlanningProblem(case, model, scenario, stored=not is_file(case))
+    if as_published is not None and as_published != scenario.as_published:
+        problem = problem.with_scenario(replace(scenario, as_published=bool(as_published)))
+    if isinstance(demand, str | Path):
+        demand = read_demand(demand)
+    return problem if demand is None else problem.with_demand(demand)

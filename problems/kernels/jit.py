@@ -1,0 +1,43 @@
+"""Compiling with numba, with a cache that is optional and cannot go stale."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they can do without numba's reference counts, which would cost as
+# much as the arithmetic. Division follows IEEE rules, and there is no fastmath.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+
+
+def inlined(function: F) -> F:
+    """Let kernels call a function. It stays plain Python for every other caller."""
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+@cache
+def source_digest() -> str:
+    folder = Path(__file__).parent
+    files = [*sorted(folder.glob("*.py")), folder.parent / "settings.py"]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+
+
+def compile_for(function: F, name: str, *examples: object, nogil: bool = False) -> F:
+    """Machine code for arguments like `examples`; arrays may have any strides.
+
+    The result skips numba's type dispatch, so its callers must pass those types.
+    """
+    # numba notices edits to the function's own file only, but names its cache by __qualname__.
+    function.__qualname__ = f"{name}-{source_digest()}"
+    types = [numba.typeof(example) for example in examples]
+    signature = tuple(t.copy(layout="A") if hasattr(t, "layout") else t for t in types)
+    try:
+        return cast(F, numba.njit(cache=True, nogil=nogil, **_OPTIONS)(function).compile(signature))
+    except Exception:  # no writable folder, a full disk or a damaged cache file
+        return cast(F, numba.njit(nogil=nogil, **_OPTIONS)(function).compile(signature))

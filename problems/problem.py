@@ -1,0 +1,173 @@
+"""A function to minimise in a box: the interface that every problem has."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError, positive_number
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Vector = NDArray[np.float64]
+Cost = Callable[[Vector], float]
+
+
+@dataclass(frozen=True, eq=False)
+class BestKnown:
+    """The lowest cost on record. `certified` means that it is proved to be the optimum."""
+
+    cost: float
+    x: Vector | None = None
+    certified: bool = False
+
+
+class Problem:
+    """A cost function, a start and finite bounds.
+
+    `best_known` is a cost or a `BestKnown`. `stand_ins` are simpler problems over the same
+    variables, simplest first, for staged starts; `work` is the relative cost of one evaluation.
+    `character` is a word by which reports group problems, such as "smooth" or "kinked".
+    """
+
+    def __init__(
+        self,
+        name: str,
+        cost: Cost,
+        x0: ArrayLike,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        *,
+        best_known: BestKnown | float | None = None,
+        stand_ins: Sequence[Problem] = (),
+        work: float = 1.0,
+        character: str = "unspecified",
+    ) -> None:
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"a problem's name must be some text, not {name!r}")
+        if not callable(cost):
+            raise InputError(f"{name}: cost must be a function of the plan, not {cost!r}")
+        self.name = name
+        self.x0 = self._numbers(x0, "x0").copy()
+        if self.x0.ndim != 1 or not self.x0.size or not np.isfinite(self.x0).all():
+            raise InputError(f"{name}: x0 must be a flat, non-empty list of finite numbers")
+        self.lower, self.upper = self._bound(lower, "lower"), self._bound(upper, "upper")
+        for i in np.flatnonzero(self.lower > self.upper)[:1]:
+            raise InputError(
+                f"{name}: the bounds of variable {i} are the wrong way round: "
+                f"lower {self.lower[i]:g} is above upper {self.upper[i]:g}"
+            )
+        self._check_start(self.x0)
+        for array in (self.x0, self.lower, self.upper):
+            array.flags.writeable = False
+        if isinstance(best_known, numbers.Real):
+            best_known = BestKnown(float(best_known))
+        if best_known is not None and not (
+            isinstance(best_known, BestKnown) and math.isfinite(best_known.cost)
+        ):
+            raise InputError(f"{name}: best_known must be a finite cost, not {best_known!r}")
+        for stand_in in stand_ins:
+            self._check_stand_in(stand_in)
+        self.work = positive_number(f"{name}: work", work)
+        self.character = str(character)
+        self._cost, self._best_known, self._stand_ins = cost, best_known, tuple(stand_ins)
+
+    def __call__(self, x: ArrayLike) -> float:
+        return float(self._cost(self._plan(x).copy()))
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}: {self.x0.size} variables>"
+
+    def batch(self, xs: ArrayLike) -> Vector:
+        """One cost for each row."""
+        return np.array([self(x) for x in self._plans(xs)], dtype=np.float64)
+
+    def explain(self, x: ArrayLike) -> pd.DataFrame:
+        """The plan's table, a row per period."""
+        raise InputError(f"{self.name} is not a planning problem, so it has no per-period table")
+
+    @property
+    def best_known(self) -> BestKnown | None:
+        return self._best_known
+
+    @property
+    def stand_ins(self) -> tuple[Problem, ...]:
+        return self._stand_ins
+
+    # What follows is for the harness and for subclasses.
+
+    def _evaluator(self) -> Cost:
+        """The cost function for one run. It may keep state, and must leave the plan unchanged."""
+        cost = self._cost
+        return lambda x: cost(x.copy())
+
+    def _distortion(self, seed: int) -> Callable[[float], float] | None:
+        """What turns a true cost into the one that the solver sees, if they differ."""
+        return None
+
+    def _structure(self) -> dict[str, Any] | None:
+        return None
+
+    def _definition(self) -> dict[str, Any]:
+        """Everything that decides the costs. Functions in it stand for their code."""
+        box = {"x0": self.x0.tolist(), "lower": self.lower.tolist(), "upper": self.upper.tolist()}
+        return {"cost": self._cost, **box}
+
+    def _numbers(self, values: ArrayLike, what: str) -> Vector:
+        try:
+            return np.asarray(values, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{self.name}: {what} must hold numbers only ({error})") from None
+
+    def _bound(self, values: ArrayLike | None, what: str) -> Vector:
+        bound = self._numbers(math.inf if values is None else values, what)
+        if not np.isfinite(bound).all():
+            raise InputError(
+                f"{self.name}: give finite {what} bounds, since steps and starts scale with them"
+            )
+        if bound.shape not in ((), self.x0.shape):
+            raise InputError(
+                f"{self.name}: {what} has {bound.size} values, but x0 has {self.x0.size}"
+            )
+        return np.broadcast_to(bound, self.x0.shape).copy()
+
+    def _plan(self, x: ArrayLike) -> Vector:
+        plan = self._numbers(x, "a plan")
+        if plan.shape != self.x0.shape:
+            found = f"length {plan.size}" if plan.ndim == 1 else f"shape {plan.shape}"
+            raise InputError(f"{self.name}: a plan has {self.x0.size} values; this has {found}")
+        return plan
+
+    def _plans(self, xs: ArrayLike) -> Vector:
+        plans = self._numbers(xs, "a batch")
+        if plans.shape[1:] != self.x0.shape:
+            raise InputError(
+                f"{self.name}: a batch has a plan of {self.x0.size} values in each row; "
+                f"this has shape {plans.shape}"
+            )
+        return plans
+
+    def _check_start(self, x: ArrayLike) -> Vector:
+        start = self._plan(x)
+        for i in np.flatnonzero(~((self.lower <= start) & (start <= self.upper)))[:1]:
+            raise InputError(
+                f"{self.name}: x0[{i}] = {start[i]:g} is outside its bounds "
+                f"[{self.lower[i]:g}, {self.upper[i]:g}]"
+            )
+        return start
+
+    def _check_stand_in(self, stand_in: object) -> None:
+        if not isinstance(stand_in, Problem):
+            raise InputError(f"{self.name}: a stand-in must be a Problem, not {stand_in!r}")
+        if stand_in.x0.size != self.x0.size:
+            raise InputError(
+                f"{self.name} has {self.x0.size} variables, but its stand-in "
+                f"{stand_in.name} has {stand_in.x0.size}"
+            )

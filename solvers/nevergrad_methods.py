@@ -1,0 +1,70 @@
+"""The optimizers in nevergrad's registry as solvers."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .contract import Generator, Objective, Vector, comparable
+
+_WIDTH = 0.1  # one standard deviation of a first mutation, as a share of each range
+
+
+def registry() -> Any:
+    with warnings.catch_warnings(action="ignore"):
+        import nevergrad
+
+    return nevergrad.optimizers.registry
+
+
+def option_names(name: str) -> list[str]:
+    """Only the configured optimizers, such as CMA's and DE's variants, take options."""
+    family = registry()[name]
+    return [] if isinstance(family, type) else sorted(family.config())
+
+
+def nevergrad_search(name: str, objective: Objective, x0: Vector, rng: Generator, **options: Any) -> None:
+    """Search unbounded offsets from the start, reflected into the box.
+
+    Given the bounds themselves, many optimizers sample the whole box and ignore the start.
+    """
+    family = registry()[name]
+    from nevergrad import p
+
+    if options:
+        family = type(family)(**{**family.config(), **options})
+    offsets = p.Array(shape=x0.shape)
+    offsets.random_state = np.random.RandomState(rng.integers(2**32))
+    lower, span = objective.lower, objective.upper - objective.lower
+    objective(x0)
+    with warnings.catch_warnings(action="ignore"), _contained():
+        optimizer = family(offsets, budget=max(objective.budget - 1, 1), num_workers=1)
+        while True:
+            candidate = optimizer.ask()
+            reach = (x0 - lower + _WIDTH * span * candidate.value) % np.where(span, 2 * span, 1.0)
+            cost = objective(lower + span - np.abs(reach - span))
+            optimizer.tell(candidate, comparable(cost))
+
+
+@contextmanager
+def _contained() -> Iterator[None]:
+    """Keep cma from reseeding by the clock, and end the threads that would outlive the run."""
+    import cma
+    from nevergrad.optimization import recaster
+
+    def seeded_fmin(*arguments: Any, options: Any = None, **keywords: Any) -> Any:
+        return fmin(*arguments, options={"seed": np.nan, **(options or {})}, **keywords)
+
+    before, fmin = set(threading.enumerate()), cma.fmin
+    cma.fmin = seeded_fmin
+    try:
+        yield
+    finally:
+        for thread in set(threading.enumerate()) - before:
+            if isinstance(thread, recaster._MessagingThread):
+                thread.stop()
+                thread.join(5)
+        cma.fmin = fmin

@@ -1,0 +1,235 @@
+"""A search that uses the structure of a planning problem. docs/solvers.md gives the method."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .contract import Generator, Objective, Vector, View, comparable
+from .coordinates import Coordinates, Range
+from .pattern import PatternSearch
+from .quasi_newton import best_step, positive_definite, quasi_newton
+from .weisman import weisman
+
+_TRIAL_PERIODS = 10  # how many periods are re-planned around a change of regime
+_BLOCK_PERIODS = 120  # and how many at once otherwise
+_ROUGH, _FINE = 3e-5, 1e-10  # gains, relative to the cost, at which a descent stops
+_POLISH_EVALUATIONS = 40  # per variable
+
+
+def regime(objective: Objective, x0: Vector, rng: Generator) -> None:
+    """Quasi-Newton descents in stock and turnover, changing one period's regime at a time."""
+    if objective.structure is None:
+        weisman(objective, x0, rng)
+        return
+    coordinates = Coordinates(objective.structure, objective.lower, objective.upper)
+    with np.errstate(all="ignore"):
+        _Search(objective, coordinates, rng).run(x0)
+
+
+@dataclass
+class _Plan:
+    x: Vector
+    cost: float
+    hessian: Vector  # in scaled coordinates, like the slope
+    slope: Vector
+
+
+class _Enough(BaseException):
+    pass
+
+
+class _Search:
+    def __init__(self, objective: Objective, coordinates: Coordinates, rng: Generator) -> None:
+        self._objective, self._space, self._rng = objective, coordinates, rng
+
+    def run(self, x0: Vector) -> None:
+        starts = [(self._cost(x), x) for x in (x0, self._space.level_plan())]
+        self._curvature = self._measure_curvature(*starts[1])
+        cost, x = min(starts, key=lambda start: start[0])
+        plan = self._settle(self._fresh(x, cost), _ROUGH)
+        best = plan = self._release(plan)
+        while True:
+            plan = self._change_regimes(plan)
+            if plan.cost <= best.cost + 1e-3 * abs(best.cost):
+                plan = self._polish(self._settle(plan, _FINE))
+            if plan.cost < best.cost:
+                best = plan
+            plan = self._kick(best)
+
+    def _cost(self, x: Vector) -> float:
+        return comparable(self._objective(x))
+
+    def _measure_curvature(self, cost: float, x: Vector) -> Vector:
+        """Second differences in workforce and stock, which link only neighbouring periods."""
+        width = self._space.width
+        steps = np.diag(0.01 * np.maximum(x, (self._objective.upper - self._objective.lower) / 100))
+        up = [self._cost(self._space.moved(x, step)) for step in steps]
+        second = np.zeros((x.size, x.size))
+        for i in range(x.size):
+            second[i, i] = up[i] - 2 * cost + self._cost(self._space.moved(x, -steps[i]))
+            for j in range(max(i - width, 0), i):
+                both = self._cost(self._space.moved(x, steps[i] + steps[j]))
+                second[i, j] = second[j, i] = both - up[i] - up[j] + cost
+        return np.nan_to_num(second / np.outer(steps.diagonal(), steps.diagonal()), posinf=0, neginf=0)
+
+    def _fresh(self, x: Vector, cost: float) -> _Plan:
+        change = self._space.by_period(x, slice(None)) * self._space.scale
+        hessian = change.T @ self._curvature @ change
+        if np.isfinite(cost):  # linear costs show no curvature, yet need a length for a step
+            hessian += 1e-3 * abs(cost) / x.size * np.eye(x.size)
+        return _Plan(x, cost, hessian, np.zeros(x.size))
+
+    def _window(self, first: int, periods: int) -> slice:
+        first = max(min(first, self._space.periods - periods), 0)
+        return slice(first * self._space.width, (first + periods) * self._space.width)
+
+    def _descend(
+        self,
+        plan: _Plan,
+        window: slice,
+        tolerance: float,
+        changes: dict[int, Range] | None = None,
+        to_beat: float = np.inf,
+    ) -> _Plan:
+        """Re-plan a window of periods, after moving some coordinates into other ranges."""
+        z = self._space.encode(plan.x)
+        lower, upper = self._space.box(z, plan.x)
+        z = np.clip(z, lower, upper)
+        for k, (low, high) in (changes or {}).items():
+            lower[k], upper[k] = low, high
+        scale, hessian = self._space.scale[window], plan.hessian[window, window]
+        box = ((lower - z)[window] / scale, (upper - z)[window] / scale)
+
+        def plan_at(step: Vector) -> Vector:
+            moved = z.copy()
+            moved[window] += scale * step
+            return self._space.decode(moved)
+
+        start, cost = np.clip(0.0, *box), plan.cost
+        if changes:
+            # The other variables make room for the change, as far as the Hessian can tell how.
+            stopped = (box[0] == box[1]) & (start != 0)
+            room = (np.where(stopped, 0, box[0]), np.where(stopped, 0, box[1]))
+            step = best_step(positive_definite(hessian), plan.slope[window], *room)
+            tries = (start, np.clip(np.where(stopped, start, step), *box))
+            cost, start = min(((self._cost(plan_at(s)), s) for s in tries), key=lambda t: t[0])
+        elif not np.isfinite(cost):
+            cost = self._cost(plan_at(start))
+        found = quasi_newton(
+            lambda step: self._cost(plan_at(step)),
+            start,
+            cost,
+            hessian,
+            box,
+            tolerance=tolerance,
+            to_beat=to_beat,
+        )
+        if found.cost >= to_beat:
+            return plan
+        result = _Plan(plan_at(found.x), found.cost, plan.hessian.copy(), plan.slope.copy())
+        result.hessian[window, window], result.slope[window] = found.hessian, found.slope
+        return result
+
+    def _blocks(self) -> list[slice]:
+        firsts = range(0, max(self._space.periods - _TRIAL_PERIODS, 1), _BLOCK_PERIODS - _TRIAL_PERIODS)
+        return [self._window(first, _BLOCK_PERIODS) for first in firsts]
+
+    def _settle(self, plan: _Plan, tolerance: float) -> _Plan:
+        for block in self._blocks():
+            plan = self._descend(plan, block, tolerance)
+        return plan
+
+    def _options(self, plan: _Plan) -> list[tuple[float, int, Range]]:
+        """Each single change of regime, led by the cost that the slope and Hessian forecast."""
+        z, options = self._space.encode(plan.x), []
+        for k in range(z.size):
+            for low, high in self._space.ranges(k, z, plan.x)[1:]:
+                distance = np.clip(np.clip(z[k], low, high) - z[k], -2 * self._space.scale[k], None)
+                step = distance / self._space.scale[k]
+                pull = plan.slope[k] * np.sign(step)
+                curvature = abs(plan.hessian[k, k])
+                forecast = curvature * step**2 / 2 + min(pull, 0) * abs(pull) / curvature / 2
+                options.append((forecast + max(pull, 0) * abs(step), k, (low, high)))
+        return sorted(options)
+
+    def _release(self, plan: _Plan) -> _Plan:
+        """Cross, all at once, the edges that the plan presses on hardest."""
+        for block in self._blocks():
+            share = 1.0
+            while True:
+                pressed = [o for o in self._options(plan) if o[0] < 0 and block.start <= o[1] < block.stop]
+                changes = {k: to for _, k, to in pressed[: int(share * len(pressed))]}
+                if len(changes) < 2:
+                    break
+                trial = self._descend(plan, block, _ROUGH, changes, plan.cost)
+                share, plan = share if trial is not plan else share / 2, trial
+        return plan
+
+    def _change_regimes(self, plan: _Plan) -> _Plan:
+        """Try changes, the most promising first, until none of them pays."""
+        tried: set[tuple[int, int]] = set()
+        while True:
+            for key, changes in self._neighbours(plan):
+                if key not in tried:
+                    tried.add(key)
+                    trial = self._try(plan, changes, plan.cost - _ROUGH * abs(plan.cost))
+                    if trial is not plan:
+                        break
+            else:
+                return plan
+            plan = trial
+            if self._space.periods <= 2 * _TRIAL_PERIODS or True:
+                reach = 2 * self._space.width
+                tried = {t for t in tried if abs(t[0] - key[0]) > reach}
+
+    def _neighbours(self, plan: _Plan) -> Iterator[tuple[tuple[int, int], dict[int, Range]]]:
+        z, width = self._space.encode(plan.x), self._space.width
+        for _, k, (low, high) in self._options(plan):
+            yield (k, int(low > z[k])), {k: (low, high)}
+        for k in range(0, z.size - width, width):
+            this, following = (self._space.ranges(i, z, plan.x)[0] for i in (k, k + width))
+            if this != following:
+                yield (k, 2), {k: following, k + width: this}
+
+    def _try(self, plan: _Plan, changes: dict[int, Range], to_beat: float) -> _Plan:
+        first = min(changes) // self._space.width - _TRIAL_PERIODS // 3
+        return self._descend(plan, self._window(first, _TRIAL_PERIODS), _ROUGH, changes, to_beat)
+
+    def _polish(self, plan: _Plan) -> _Plan:
+        """Pattern search, which gets past the kinks and hidden jumps that stop a descent."""
+        z = self._space.encode(plan.x)
+        lower, upper = self._space.box(z, plan.x)
+        z = np.clip(z, lower, upper)
+        best, idle = plan, 0
+
+        def cost_at(point: Vector) -> float:
+            nonlocal best, idle
+            x, idle = self._space.decode(point), idle + 1
+            cost = self._cost(x)
+            if cost < best.cost:
+                idle = 0 if cost < best.cost - 1e-6 * abs(cost) else idle
+                best = _Plan(x, cost, plan.hessian, plan.slope)
+            if idle > _POLISH_EVALUATIONS * z.size // 5:
+                raise _Enough
+            return cost
+
+        box = np.maximum(lower, z - 5 * self._space.scale), np.minimum(upper, z + 5 * self._space.scale)
+        try:
+            PatternSearch(View(self._objective, cost_at, *box), z, 0.01).run(lambda *_: 2.0)
+        except _Enough:
+            pass
+        return best
+
+    def _kick(self, plan: _Plan) -> _Plan:
+        """Somewhere else to search from: a few regimes changed, or else the plan shaken."""
+        options = self._options(plan)
+        if options and self._rng.random() < 0.7:
+            centre = options[self._rng.integers(len(options))][1]
+            near = [o for o in options if 0 <= o[1] - centre < 6 * self._space.width]
+            chosen = self._rng.permutation(len(near))[: self._rng.integers(2, 4)]
+            return self._try(plan, {near[i][1]: near[i][2] for i in chosen}, np.inf)
+        z = self._space.encode(plan.x)
+        shake = 10 ** self._rng.uniform(-2.5, -0.5) * self._rng.standard_normal(z.size)
+        x = self._space.decode(np.clip(z + shake * self._space.scale, *self._space.box(z, plan.x)))
+        return self._settle(self._fresh(x, self._cost(x)), _ROUGH / 10)
