@@ -1,9 +1,11 @@
 """From a name such as paint-50k/model1+noise to a problem."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
 
 from .demand import read_demand
 from .errors import InputError, unknown
@@ -11,7 +13,7 @@ from .families import family_scenario
 from .perturbed import DEFAULTS, perturb
 from .planning import PlanningProblem
 from .problem import Problem
-from .scenario import Scenario, read_scenario
+from .scenario import Scenario, parse_scenario, read_scenario
 from .suites import SUITES
 
 CASES = Path(__file__).parent / "cases"
@@ -63,18 +65,32 @@ def find_scenario(case: str, folder: Path = Path()) -> Scenario:
     return scenario
 
 
-def planning_problem(
-    name: str, demand: object = None, as_published: bool | None = None, folder: Path = Path()
-) -> PlanningProblem:
+def planning_problem(name: str, folder: Path = Path()) -> PlanningProblem:
     case, _, model = name.rpartition("/")
     if is_file(name):
         raise InputError(f"{name}: add a model to the scenario's name, as in {name}/model1")
     if not case:
-        raise unknown("problem", name, [*SUITES, *SUITES["full"]])
-    scenario = find_scenario(case, folder)
-    problem = PlanningProblem(case, model, scenario, stored=not is_file(case))
-    if as_published is not None and as_published != scenario.as_published:
-        problem = problem.with_scenario(replace(scenario, as_published=bool(as_published)))
+        raise unknown("problem", name, [*SUITES["full"], *SUITES])
+    return PlanningProblem(case, model, find_scenario(case, folder), stored=not is_file(case))
+
+
+def revise(problem: Problem, demand: object, as_published: bool | None) -> Problem:
+    """The problem with other demand, or the other setting of as_published, where one is given."""
+    if demand is None and as_published is None:
+        return problem
+    if not isinstance(problem, PlanningProblem):
+        raise InputError(f"{problem.name} is not a planning problem, so it has no demand to set")
+    if as_published is not None and as_published != problem.scenario.as_published:
+        problem = problem.with_scenario(replace(problem.scenario, as_published=bool(as_published)))
     if isinstance(demand, str | Path):
         demand = read_demand(demand)
     return problem if demand is None else problem.with_demand(demand)
+
+
+def rebuild(definition: Mapping[str, Any]) -> Problem | None:
+    """The planning problem that a stored result describes; None for a user's function."""
+    if "scenario" in definition:
+        scenario = parse_scenario(definition["scenario"], "stored scenario")
+        return PlanningProblem("stored", definition["model"], scenario)
+    original = rebuild(definition["original"]) if "original" in definition else None
+    return original and perturb(original, **{k: definition[k] for k in DEFAULTS if k in definition})

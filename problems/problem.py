@@ -104,9 +104,8 @@ class Problem:
     # What follows is for the harness and for subclasses.
 
     def _evaluator(self) -> Cost:
-        """The cost function for one run. It may keep state, and must leave the plan unchanged."""
-        cost = self._cost
-        return lambda x: cost(x.copy())
+        """The cost function for one run. It may keep state, and may change the array it gets."""
+        return self._cost
 
     def _distortion(self, seed: int) -> Callable[[float], float] | None:
         """What turns a true cost into the one that the solver sees, if they differ."""

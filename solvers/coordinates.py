@@ -35,6 +35,9 @@ class Coordinates:
         self.scale = np.where(upper > lower, upper - lower, 1.0) / 10
         if self._calm:
             self.scale[self._people] = 0.2
+        # The smallest change that the cost can notice.
+        self.grain = np.zeros(lower.size)
+        self.grain[self._people] = structure["whole_people"]
 
     def encode(self, x: Vector) -> Vector:
         z = x.copy()
@@ -72,9 +75,20 @@ class Coordinates:
             z[self._stock] = np.minimum(z[self._stock], self._limit - self.scale[1] / 2)
         return self.decode(z)
 
-    def by_period(self, x: Vector, columns: slice) -> Vector:
-        """How workforce and stock, period by period, move with the given coordinates."""
-        change = np.eye(x.size)[:, columns]
+    def calmed(self, x: Vector, window: slice = slice(None)) -> Vector:
+        """The plan with no disruption, stoppage or overflow in a window of its coordinates."""
+        z = self.encode(x)
+        part = z[window]
+        if self._calm:
+            part[self._people] = np.clip(part[self._people], _HAIR - self._calm, self._calm - _HAIR)
+            part[self._stock] = np.median(z[self._stock])
+        if self._limit is not None:
+            part[self._stock] = np.minimum(part[self._stock], self._limit - _HAIR * self.scale[1])
+        return self.decode(z)
+
+    def by_period(self, x: Vector) -> Vector:
+        """How workforce and stock, period by period, move with each coordinate."""
+        change = np.eye(x.size)
         if self._calm:
             change[self._people] = x[self._people, None] * change[self._people].cumsum(axis=0)
         return change
@@ -104,11 +118,12 @@ class Coordinates:
             sides = [(min(least, self._limit - reach), self._limit - hair)]
             sides.append((self._limit + hair, max(most, self._limit + reach)))
             sides = sides[::-1] if z[k] > self._limit else sides
-        # Stopping the line is a regime of its own: productivity changes sharply near no output.
-        stopped = (least, least)
-        if x[k] <= self._lower[k]:
-            return [stopped, (z[k] + self.scale[k], most if self._limit is None else math.inf)]
-        return [*sides, stopped] if self._calm else sides
+        running, top = x[k] > self._lower[k], sides[0][1]
+        if not self._calm:
+            return sides if running else [(min(z[k], top), top)]
+        # Stopping the line is a regime of its own: a disrupted plant is slow at its first units.
+        stopped, restarted = (least, least), z[k] + 0.7 * self._demand[k // self.width]
+        return [*sides, stopped] if running else [stopped, (min(restarted, top), top)]
 
     def box(self, z: Vector, x: Vector) -> tuple[Vector, Vector]:
         lower, upper = np.transpose([self.ranges(k, z, x)[0] for k in range(z.size)])

@@ -39,8 +39,8 @@ def nevergrad_search(name: str, objective: Objective, x0: Vector, rng: Generator
     offsets = p.Array(shape=x0.shape)
     offsets.random_state = np.random.RandomState(rng.integers(2**32))
     lower, span = objective.lower, objective.upper - objective.lower
-    objective(x0)
     with warnings.catch_warnings(action="ignore"), _contained():
+        objective(x0)
         optimizer = family(offsets, budget=max(objective.budget - 1, 1), num_workers=1)
         while True:
             candidate = optimizer.ask()

@@ -1,4 +1,7 @@
-"""A quasi-Newton descent in a box that starts from, and hands back, a Hessian."""
+"""A quasi-Newton descent in a box that starts from, and hands back, a Hessian.
+
+Variables must be scaled so that a typical change is 1.
+"""
 
 from dataclasses import dataclass
 
@@ -7,7 +10,6 @@ import numpy as np
 from .contract import Vector
 from .descent import Cost, gradient
 
-_DIFFERENCE = 1e-6  # variables are scaled so that a typical change is 1
 _HOPE = 3.0  # how many times its own forecast a descent is trusted to gain
 _BACKTRACKS = 6
 
@@ -27,13 +29,13 @@ def quasi_newton(
     hessian: Vector,
     box: tuple[Vector, Vector],
     *,
+    differences: Vector,
     tolerance: float,
     to_beat: float = np.inf,
 ) -> Descent:
     """Descend until a step promises under `tolerance` of the cost, or cannot reach `to_beat`."""
     lower, upper = box
-    differences = np.full(x.size, _DIFFERENCE)
-    hessian, radius = positive_definite(hessian), 3.0
+    hessian, radius = positive_definite(hessian), 1.0
     slope = gradient(cost_at, x, cost, lower, upper, differences)
     while True:
         step = best_step(hessian, slope, np.maximum(lower - x, -radius), np.minimum(upper - x, radius))

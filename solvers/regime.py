@@ -14,7 +14,8 @@ from .weisman import weisman
 _TRIAL_PERIODS = 10  # how many periods are re-planned around a change of regime
 _BLOCK_PERIODS = 120  # and how many at once otherwise
 _ROUGH, _FINE = 3e-5, 1e-10  # gains, relative to the cost, at which a descent stops
-_POLISH_EVALUATIONS = 40  # per variable
+_DIFFERENCE = 1e-6
+_POLISH_PATIENCE = 8  # evaluations per variable without a gain
 
 
 def regime(objective: Objective, x0: Vector, rng: Generator) -> None:
@@ -44,11 +45,13 @@ class _Search:
         self._objective, self._space, self._rng = objective, coordinates, rng
 
     def run(self, x0: Vector) -> None:
-        starts = [(self._cost(x), x) for x in (x0, self._space.level_plan())]
-        self._curvature = self._measure_curvature(*starts[1])
-        cost, x = min(starts, key=lambda start: start[0])
-        plan = self._settle(self._fresh(x, cost), _ROUGH)
-        best = plan = self._release(plan)
+        start_cost = self._cost(x0)
+        self._curvature = self._measure_curvature(self._space.level_plan())
+        # A rough start is full of needless disruptions, and each is a trap. A good one is kept.
+        plan = self._release(self._search_from(self._space.calmed(x0)))
+        if start_cost < plan.cost:
+            plan = self._release(self._search_from(x0))
+        best = plan
         while True:
             plan = self._change_regimes(plan)
             if plan.cost <= best.cost + 1e-3 * abs(best.cost):
@@ -60,10 +63,11 @@ class _Search:
     def _cost(self, x: Vector) -> float:
         return comparable(self._objective(x))
 
-    def _measure_curvature(self, cost: float, x: Vector) -> Vector:
+    def _measure_curvature(self, x: Vector) -> Vector:
         """Second differences in workforce and stock, which link only neighbouring periods."""
-        width = self._space.width
-        steps = np.diag(0.01 * np.maximum(x, (self._objective.upper - self._objective.lower) / 100))
+        width, cost = self._space.width, self._cost(x)
+        sizes = 0.01 * np.maximum(x, (self._objective.upper - self._objective.lower) / 100)
+        steps = np.diag(np.maximum(sizes, self._space.grain))
         up = [self._cost(self._space.moved(x, step)) for step in steps]
         second = np.zeros((x.size, x.size))
         for i in range(x.size):
@@ -73,12 +77,13 @@ class _Search:
                 second[i, j] = second[j, i] = both - up[i] - up[j] + cost
         return np.nan_to_num(second / np.outer(steps.diagonal(), steps.diagonal()), posinf=0, neginf=0)
 
-    def _fresh(self, x: Vector, cost: float) -> _Plan:
-        change = self._space.by_period(x, slice(None)) * self._space.scale
+    def _search_from(self, x: Vector) -> _Plan:
+        """Descend with the measured curvature, forgetting what was learnt elsewhere."""
+        cost, change = self._cost(x), self._space.by_period(x) * self._space.scale
         hessian = change.T @ self._curvature @ change
         if np.isfinite(cost):  # linear costs show no curvature, yet need a length for a step
             hessian += 1e-3 * abs(cost) / x.size * np.eye(x.size)
-        return _Plan(x, cost, hessian, np.zeros(x.size))
+        return self._settle(_Plan(x, cost, hessian, np.zeros(x.size)), _ROUGH)
 
     def _window(self, first: int, periods: int) -> slice:
         first = max(min(first, self._space.periods - periods), 0)
@@ -122,6 +127,7 @@ class _Search:
             cost,
             hessian,
             box,
+            differences=np.maximum(self._space.grain[window] / scale, _DIFFERENCE),
             tolerance=tolerance,
             to_beat=to_beat,
         )
@@ -179,9 +185,7 @@ class _Search:
             else:
                 return plan
             plan = trial
-            if self._space.periods <= 2 * _TRIAL_PERIODS or True:
-                reach = 2 * self._space.width
-                tried = {t for t in tried if abs(t[0] - key[0]) > reach}
+            tried = {t for t in tried if abs(t[0] - key[0]) > 2 * self._space.width}
 
     def _neighbours(self, plan: _Plan) -> Iterator[tuple[tuple[int, int], dict[int, Range]]]:
         z, width = self._space.encode(plan.x), self._space.width
@@ -210,7 +214,7 @@ class _Search:
             if cost < best.cost:
                 idle = 0 if cost < best.cost - 1e-6 * abs(cost) else idle
                 best = _Plan(x, cost, plan.hessian, plan.slope)
-            if idle > _POLISH_EVALUATIONS * z.size // 5:
+            if idle > _POLISH_PATIENCE * z.size:
                 raise _Enough
             return cost
 
@@ -222,14 +226,18 @@ class _Search:
         return best
 
     def _kick(self, plan: _Plan) -> _Plan:
-        """Somewhere else to search from: a few regimes changed, or else the plan shaken."""
-        options = self._options(plan)
-        if options and self._rng.random() < 0.7:
+        """Somewhere else to search from: a few regimes changed, periods calmed, or a shake."""
+        options, choice = self._options(plan), self._rng.random()
+        if options and choice < 0.5:
             centre = options[self._rng.integers(len(options))][1]
             near = [o for o in options if 0 <= o[1] - centre < 6 * self._space.width]
             chosen = self._rng.permutation(len(near))[: self._rng.integers(2, 4)]
             return self._try(plan, {near[i][1]: near[i][2] for i in chosen}, np.inf)
+        if options and choice < 0.8:
+            first = int(self._rng.integers(self._space.periods))
+            periods = self._window(first, int(self._rng.integers(2, _TRIAL_PERIODS + 1)))
+            return self._release(self._search_from(self._space.calmed(plan.x, periods)))
         z = self._space.encode(plan.x)
         shake = 10 ** self._rng.uniform(-2.5, -0.5) * self._rng.standard_normal(z.size)
-        x = self._space.decode(np.clip(z + shake * self._space.scale, *self._space.box(z, plan.x)))
-        return self._settle(self._fresh(x, self._cost(x)), _ROUGH / 10)
+        shaken = np.clip(z + shake * self._space.scale, *self._space.box(z, plan.x))
+        return self._search_from(self._space.decode(shaken))

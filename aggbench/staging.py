@@ -1,0 +1,137 @@
+"""Studies of staged starts: each solver cold and staged, from the same starts and budget."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+from .experiment import Experiment, Problems, Solvers, make_experiment, resolve_solvers
+from .fingerprint import fingerprint
+from .problem_names import resolve_problems
+from .problems.errors import InputError
+from .problems.problem import Problem
+from .solver import Solver, configure, short_name, staged
+from .study import compare
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .results import Results
+
+Chain = Sequence[str | Problem]
+
+HANDOVERS = ("5n", "10n", "15n", "25n", "40n", "stall:5n:3%", "stall:5n:1%", "stall:10n:0.1%")
+
+
+def measure_staging(
+    problems: Problems,
+    solvers: Solvers = "taubert",
+    *,
+    chain: Chain | None = None,
+    handover: int | str | None = None,
+    **options: Any,
+) -> "Results":
+    """Run each solver cold and staged. Read the answer with the results' `speedups()`.
+
+    Other options are those of `compare`.
+    """
+    chosen = resolve_problems(problems)
+    return compare(chosen, paired(chosen, resolve_solvers(solvers), [chain], [handover]), **options)
+
+
+def sweep_staging(
+    problems: Problems,
+    solvers: Solvers = "taubert",
+    *,
+    chains: Sequence[Chain] | None = None,
+    handovers: Sequence[int | str] = HANDOVERS,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Every chain with every hand-over, ranked on each problem by the work that it saves.
+
+    By default the chains are all selections of the stand-ins. Other options are `compare`'s.
+    """
+    chosen = resolve_problems(problems)
+    variants = paired(chosen, resolve_solvers(solvers), chains or all_chains(chosen), handovers)
+    return ranking(compare(chosen, variants, **options))
+
+
+def all_chains(problems: list[Problem]) -> list[Chain]:
+    names = list(dict.fromkeys(short_name(s) for problem in problems for s in problem.stand_ins))
+    return [chain for size in range(len(names)) for chain in combinations(names, size + 1)]
+
+
+def paired(
+    problems: list[Problem],
+    solvers: list[Solver],
+    chains: Sequence[Chain | None],
+    handovers: Sequence[int | str | None],
+) -> list[Solver]:
+    """Each solver cold, and then staged in every way asked for."""
+    variants = []
+    for solver in solvers:
+        for chain in chains:
+            for handover in handovers:
+                variant = staged(solver, chain=chain, handover=handover)
+                if len(chains) * len(handovers) > 1:
+                    links = "+".join(getattr(k, "name", str(k)) for k in variant.chain or ["all"])
+                    rule = variant.handover and variant.handover.text
+                    variant = configure(variant, f"{variant.label} [{links}, {rule}]")
+                variants.append(variant)
+    everything = with_cold_twins([*(s for s in solvers if not s.handover), *variants])
+    make_experiment(problems, everything)
+    for problem in problems:
+        if not any(variant.stand_ins(problem) for variant in variants):
+            raise InputError(
+                f"{problem.name} has no simpler stand-in to start from; name one in the chain"
+            )
+    return everything
+
+
+def with_cold_twins(solvers: list[Solver]) -> list[Solver]:
+    """The solvers, each once, with the cold form of any staged one that lacks it."""
+    kept: dict[str, Solver] = {}
+    present = {fingerprint(solver) for solver in solvers}
+    for solver in solvers:
+        if solver.handover and (twin := fingerprint(solver.cold())) not in present:
+            present.add(twin)
+            kept[f"{solver.cold().label}/{twin}"] = solver.cold()
+        kept[f"{solver.label}/{fingerprint(solver)}"] = solver
+    return list(kept.values())
+
+
+def with_solvers(experiment: Experiment, solvers: list[Solver]) -> Experiment:
+    checked = make_experiment(experiment.problems, solvers, seeds=experiment.seeds)
+    return replace(experiment, solvers=checked.solvers)
+
+
+def ranking(results: "Results") -> "pd.DataFrame":
+    """The variants of a sweep by their speedup in work. The cold solver is the chain "none"."""
+    import pandas as pd
+
+    from .speedup import as_table
+
+    described = {solver["label"]: solver for solver in results._experiment["solvers"]}
+    found = results.speedups()
+    tables = []
+    for _, case in found[found["measure"] == "work"].groupby("problem", sort=False) if len(found) else []:
+        rows, cold_rows = case.to_dict("records"), {}
+        for row in rows:
+            solver = described[row["solver"]]
+            row.update(chain="+".join(solver["chain"] or ["all"]), handover=solver["handover"])
+            one = 1.0 if row["cold_solved"] else None
+            cold_rows[solver["cold"]] = {
+                **row,
+                **dict.fromkeys(("speedup", "low", "high"), one),
+                "solver": solver["cold"],
+                "chain": "none",
+                "handover": "",
+                "staged_solved": row["cold_solved"],
+                "staged_gap": row["cold_gap"],
+                "bound": "" if one else "none",
+                "verdict": "the cold start",
+            }
+        rows += cold_rows.values()
+        rows.sort(key=lambda r: (-(r["speedup"] if r["staged_solved"] else 0), r["staged_gap"]))
+        tables += rows
+    return as_table(tables) if tables else pd.DataFrame()
