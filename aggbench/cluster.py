@@ -33,7 +33,9 @@ def run_on_cluster(batches: Sequence[Batch], scheduler: Any) -> Outcomes:
         client = scheduler
         if not isinstance(scheduler, distributed.Client):
             try:
-                client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+                client = distributed.Client(
+                    scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+                )
             except (OSError, TypeError, ValueError) as error:
                 raise InputError(f"no dask scheduler answers at {scheduler}: {error}") from None
             stack.callback(client.close)

@@ -130,7 +130,9 @@ def progress(
     has none yet counts as infinite.
     """
     values = np.empty((len(runs), len(grid)))
-    saved = (runs["evaluations"] - runs["work"]).to_numpy() if axis == "work" else np.zeros(len(runs))
+    saved = (
+        (runs["evaluations"] - runs["work"]).to_numpy() if axis == "work" else np.zeros(len(runs))
+    )
     column = "evaluation" if axis == "work" else axis
     for i, (cost, position) in enumerate(_curves(runs, curves, "cost", column)):
         values[i] = np.append(np.inf, cost)[np.searchsorted(position - saved[i], grid, "right")]
@@ -154,7 +156,9 @@ def gap(cost: Any, reference: Any, scale: Any) -> Any:
 def _curves(runs: pd.DataFrame, curves: pd.DataFrame, *columns: str) -> Iterator[list[Vector]]:
     owner, arrays = curves["run"].to_numpy(), [curves[name].to_numpy() for name in columns]
     labels = runs.index.to_numpy(owner.dtype)
-    for start, end in zip(owner.searchsorted(labels), owner.searchsorted(labels, "right"), strict=True):
+    for start, end in zip(
+        owner.searchsorted(labels), owner.searchsorted(labels, "right"), strict=True
+    ):
         yield [array[start:end] for array in arrays]
 
 

@@ -50,7 +50,9 @@ def resolve_problems(
     problems: ProblemLike | Iterable[ProblemLike], demand: object = None, folder: Path = Path()
 ) -> list[Problem]:
     """Suites and globs are expanded, and a name that they repeat counts once."""
-    given = problems if isinstance(problems, Iterable) and not isinstance(problems, str) else [problems]
+    given = (
+        problems if isinstance(problems, Iterable) and not isinstance(problems, str) else [problems]
+    )
     entries: list[ProblemLike] = []
     for entry in given:
         entries += catalog.expand(entry) if isinstance(entry, str) else [entry]

@@ -19,7 +19,13 @@ FORMAT = 1
 DECISIVE = ("problems", "solvers", "demand", "budget", "seeds", "first_seed", "target", "test")
 KEYS = (*DECISIVE, "timeout", "jobs", "out")
 _SOLVER_KEYS = ("name", "label", "options", "chain", "handover", "patience", "spread")
-_DEFAULTS = {"problems": ["quick"], "solvers": THESIS, "seeds": SEEDS, "target": TARGET, "test": "gap"}
+_DEFAULTS = {
+    "problems": ["quick"],
+    "solvers": THESIS,
+    "seeds": SEEDS,
+    "target": TARGET,
+    "test": "gap",
+}
 
 
 @dataclass(frozen=True)

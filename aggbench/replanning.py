@@ -9,18 +9,14 @@ from .problem_names import ProblemLike, planning_only, resolve_problem
 from .problems.errors import whole_number
 from .problems.planning import PlanningProblem
 from .problems.problem import Vector
-from .run import FAILED, Run
-from .runner import solve
+from .run import Run
+from .runner import plan_of, solve
 from .solver import Solver, SolverLike
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     import pandas as pd
-
-
-class RunFailed(RuntimeError):
-    """A search failed, and what follows from it cannot be computed."""
 
 
 def measure_replanning(
@@ -69,7 +65,7 @@ def measure_replanning(
 
 
 def shifted(plan: Vector, problem: PlanningProblem) -> Vector:
-    """Last month's plan moved up a period. The new last one keeps its people and makes its demand."""
+    """Last month's plan moved up. The new last period keeps its people and makes its demand."""
     periods = plan.reshape(len(problem.scenario.demand), -1)
     moved = np.vstack([periods[1:], periods[-1]])
     moved[-1, 1] = problem.scenario.demand[-1]
@@ -77,26 +73,25 @@ def shifted(plan: Vector, problem: PlanningProblem) -> Vector:
 
 
 def _year(
-    problem: PlanningProblem, solver: Solver, months: int, budget: int | None, seed: int, target: float
+    problem: PlanningProblem,
+    solver: Solver,
+    months: int,
+    budget: int | None,
+    seed: int,
+    target: float,
 ) -> list[list[tuple[float, float, bool, float]]]:
     series, year = problem.scenario.demand, []
-    plan = _plan_of(solve(problem, solver, budget, seed))
+    plan = plan_of(solve(problem, solver, budget, seed))
     for month in range(1, months + 1):
         problem = problem.advance(plan, np.roll(series, -month).tolist())
         cold = solve(problem, solver, budget, seed)
         warm = solve(problem, solver, budget, seed, shifted(plan, problem))
-        _plan_of(cold)
-        plan, known = _plan_of(warm), problem.best_known
+        plan_of(cold)
+        plan, known = plan_of(warm), problem.best_known
         third = known.cost if known else solve(problem, "regime", budget, seed).cost
         best = min(third, cold.cost, warm.cost)
         year.append([_outcome(run, best, target) for run in (cold, warm)])
     return year
-
-
-def _plan_of(run: Run) -> Vector:
-    if run.status in FAILED or run.x is None:
-        raise RunFailed(f"{run.solver} failed on {run.problem} with seed {run.seed}: {run.message}")
-    return run.x
 
 
 def _outcome(run: Run, best: float, target: float) -> tuple[float, float, bool, float]:

@@ -43,7 +43,9 @@ class Results:
             None if p["best_known"] is None else BestKnown(p["best_known"], None, p["certified"])
             for p in experiment["problems"]
         ]
-        self._runs = [(self.problems[i], self.solvers[j], judge(run, best[i])) for i, j, run in runs]
+        self._runs = [
+            (self.problems[i], self.solvers[j], judge(run, best[i])) for i, j, run in runs
+        ]
         self._imposed: Mapping[str, tuple[float, float]] = {}
 
     def __repr__(self) -> str:
@@ -67,7 +69,9 @@ class Results:
             rows.append((name, solver, *own, float(work), earlier, *shared, reference, scale))
         more = ("work", "earlier_evaluations", "budget", "dimension", "character")
         columns = [*metrics.CASE, *_COPIED, *_COPIED_TOO, *more, "reference", "scale"]
-        table = pd.DataFrame(rows, columns=columns).astype({"cost": float, "reference": float, "scale": float})
+        table = pd.DataFrame(rows, columns=columns).astype(
+            {"cost": float, "reference": float, "scale": float}
+        )
         table.insert(4, "gap", metrics.gap(table["cost"], table["reference"], table["scale"]))
         return table
 
@@ -89,7 +93,7 @@ class Results:
     def notes(self) -> list[str]:
         """What a reader must know: missing or failed runs, weak references, new best costs."""
         runs, notes = self.runs, []
-        planned = len(self.problems) * len(self.solvers) * len(self._experiment["seeds"])
+        planned = self._planned()
         if len(runs) < planned:
             notes.append(f"This study is unfinished: {len(runs):,} of {planned:,} runs are done.")
         for solver, failed in runs[runs["status"].isin(FAILED)].groupby("solver", sort=False):
@@ -118,7 +122,7 @@ class Results:
         self._check_problem(problem)
         found = (run for name, _, run in self._runs if name == problem)
         best = min(found, key=lambda run: run.cost, default=None)
-        return best and best.x
+        return None if best is None else best.x
 
     def hits(self, targets: Targets = None) -> pd.DataFrame:
         """For each run and target: the evaluation that first reached it (NaN if none did)."""
@@ -168,6 +172,9 @@ class Results:
         from .export import export
 
         return export(self, format, Path(path), overwrite=overwrite)
+
+    def _planned(self) -> int:
+        return len(self.problems) * len(self.solvers) * len(self._experiment["seeds"])
 
     def _check_problem(self, problem: str) -> None:
         if problem not in self._problems:

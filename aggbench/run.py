@@ -46,7 +46,9 @@ class Run:
     message: str = ""
     traceback: str = field(default="", repr=False)
     stages: tuple[Stage, ...] = ()
-    _improvements: NDArray[Any] = field(default_factory=lambda: np.zeros(0, IMPROVEMENT), repr=False)
+    _improvements: NDArray[Any] = field(
+        default_factory=lambda: np.zeros(0, IMPROVEMENT), repr=False
+    )
 
     @property
     def curve(self) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from .objective import BudgetSpent, Objective, StallingTally, Tally
 from .problem_names import ProblemLike, resolve_problem
 from .problems.errors import unknown, whole_number
 from .problems.problem import BestKnown, Problem, Vector
-from .run import IMPROVEMENT, Run, Stage, Status
+from .run import FAILED, IMPROVEMENT, Run, Stage, Status
 from .solver import Solver, SolverLike, resolve_solver, short_name
 from .solvers import nevergrad_methods
 
@@ -27,6 +27,10 @@ BELOW_BEST = 1e-9  # how far below a best cost, relatively, is more than roundin
 
 class TimedOut(BaseException):
     """Raised inside a run by the worker's clock."""
+
+
+class RunFailed(RuntimeError):
+    """A search failed, so what builds on its answer cannot be computed."""
 
 
 def solve(
@@ -43,8 +47,16 @@ def solve(
     problem, solver = resolve_problem(problem), resolve_solver(solver)
     check_chain(solver, [problem])
     start = None if x0 is None else problem._check_start(x0)
-    run = execute(problem, solver, budget_for(problem, budget), whole_number("seed", seed, 0), start)
+    run = execute(
+        problem, solver, budget_for(problem, budget), whole_number("seed", seed, 0), start
+    )
     return judge(run, problem.best_known)
+
+
+def plan_of(run: Run) -> Vector:
+    if run.status in FAILED or run.x is None:
+        raise RunFailed(f"{run.solver} failed on {run.problem} with seed {run.seed}: {run.message}")
+    return run.x
 
 
 def budget_for(problem: Problem, budget: int | None) -> int:
@@ -71,7 +83,8 @@ def start_for(problem: Problem, seed: int) -> Vector:
         return problem.x0.copy()
     size = np.where(problem.x0 != 0, np.abs(problem.x0), problem.upper - problem.lower)
     shift = (2 * np.random.default_rng([seed, 0]).random(problem.x0.size) - 1) * size / 10
-    return np.clip(problem.x0 + shift, problem.lower, problem.upper)
+    start: Vector = np.clip(problem.x0 + shift, problem.lower, problem.upper)
+    return start
 
 
 def judge(run: Run, best: BestKnown | None) -> Run:
@@ -102,7 +115,7 @@ def execute(
     tallies = [*_stand_in_tallies(problem, solver, budget, seed), Tally(problem, budget, seed)]
     if solver.name.startswith("nevergrad:"):
         nevergrad_methods.registry()
-    last, stages = tallies[-1], []
+    last, stages = tallies[-1], list[Stage]()
     status: Status = "converged"
     message = trace = ""
     try:

@@ -64,7 +64,11 @@ def signed_rank(differences: Vector) -> tuple[float, float]:
     if not len(differences):
         return 0.0, 1.0
     sizes = np.sort(np.abs(differences))
-    doubled = sizes.searchsorted(np.abs(differences)) + sizes.searchsorted(np.abs(differences), "right") + 1
+    doubled = (
+        sizes.searchsorted(np.abs(differences))
+        + sizes.searchsorted(np.abs(differences), "right")
+        + 1
+    )
     above, below = doubled[differences > 0].sum(), doubled[differences < 0].sum()
     if len(differences) > _EXACT_UP_TO:
         from scipy.stats import wilcoxon

@@ -19,7 +19,14 @@ from .solvers import multistart as restarts
 from .solvers import nevergrad_methods, scipy_methods
 from .solvers.contract import Generator, Objective, Search, Vector
 
-THESIS = ("taubert", "weisman", "hooke-jeeves", "nelder-mead", "conjugate-gradient", "variable-metric")
+THESIS = (
+    "taubert",
+    "weisman",
+    "hooke-jeeves",
+    "nelder-mead",
+    "conjugate-gradient",
+    "variable-metric",
+)
 BUILT_IN = (*THESIS, "regime")
 
 
@@ -118,7 +125,9 @@ def resolve_chain(chain: object, folder: Path = Path()) -> tuple[str | Problem, 
     if not isinstance(links, Sequence) or not all(isinstance(k, str | Problem) for k in links):
         raise InputError(f"a chain is a list of model names or problems, not {chain!r}")
     return tuple(
-        resolve_problem(link, folder=folder) if isinstance(link, str) and {*link} & {*"/:"} else link
+        resolve_problem(link, folder=folder)
+        if isinstance(link, str) and {*link} & {*"/:"}
+        else link
         for link in links
     )
 

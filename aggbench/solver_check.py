@@ -38,17 +38,26 @@ def check_solver(solver: SolverLike, budget: int = 300) -> list[Finding]:
         if not len(points) + run.invalid == run.evaluations <= most
     ]
     # The first point is left out: evaluating the start and then ignoring it is no start at all.
-    centres = [np.median(points[1:_OPENING], axis=0) for _, points in (first, other) if len(points) > 1]
+    centres = [
+        np.median(points[1:_OPENING], axis=0) for _, points in (first, other) if len(points) > 1
+    ]
     drift = max(
-        (np.abs(centre - start).mean() / 1000 for centre, start in zip(centres, (low, high), strict=False)),
+        (
+            np.abs(centre - start).mean() / 1000
+            for centre, start in zip(centres, (low, high), strict=False)
+        ),
         default=1.0,
     )
     repeats = np.array_equal(first[1], again[1])
     left = [t.name for t in set(threading.enumerate()) - threads if not t.daemon]
     return [
         Finding("runs", not failed, failed[0].message if failed else "no run failed"),
-        Finding("budget", not miscounted, miscounted[0] if miscounted else "every call was counted"),
-        Finding("start", bool(drift < 0.15), f"the first points centre {drift:.0%} of the range from x0"),
+        Finding(
+            "budget", not miscounted, miscounted[0] if miscounted else "every call was counted"
+        ),
+        Finding(
+            "start", bool(drift < 0.15), f"the first points centre {drift:.0%} of the range from x0"
+        ),
         Finding("seed", repeats, f"the same seed gave {'the same' if repeats else 'other'} points"),
         Finding("exit", not left, f"threads left running: {', '.join(left) or 'none'}"),
     ]

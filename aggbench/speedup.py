@@ -26,7 +26,9 @@ def spending(runs: pd.DataFrame, hits: pd.DataFrame) -> pd.DataFrame:
 def speedups(runs: pd.DataFrame, hits: pd.DataFrame, cold_of: Mapping[str, str]) -> pd.DataFrame:
     """A row per problem, staged solver, target and measure. `cold_of` pairs the solvers' labels."""
     spent, rows = spending(runs, hits), []
-    staged_on = set(map(tuple, runs.loc[runs["earlier_evaluations"] > 0, ["problem", "solver"]].values))
+    staged_on = set(
+        map(tuple, runs.loc[runs["earlier_evaluations"] > 0, ["problem", "solver"]].values)
+    )
     for (problem, target), case in spent.groupby(["problem", "target"], sort=False):
         for solver, twin in cold_of.items():
             cold, staged = (case[case["solver"] == label] for label in (twin, solver))
@@ -34,7 +36,9 @@ def speedups(runs: pd.DataFrame, hits: pd.DataFrame, cold_of: Mapping[str, str])
             if pairs.empty or (problem, solver) not in staged_on:
                 continue
             for measure in MEASURES:
-                columns = [f"{k} {side}" for side in ("cold", "staged") for k in (measure, "solved")]
+                columns = [
+                    f"{k} {side}" for side in ("cold", "staged") for k in (measure, "solved")
+                ]
                 rows.append(
                     {
                         "problem": problem,
@@ -61,7 +65,14 @@ def speedup(seeds: Vector, warm: str) -> dict[str, Any]:
     row: dict[str, Any] = {"cold_solved": cold_hits, f"{warm}_solved": warm_hits}
     if not cold_hits and not warm_hits:
         verdict = f"neither cold nor {warm} runs reach the target, so there is no ratio"
-        return {**row, "bound": "none", "speedup": None, "low": None, "high": None, "verdict": verdict}
+        return {
+            **row,
+            "bound": "none",
+            "speedup": None,
+            "low": None,
+            "high": None,
+            "verdict": verdict,
+        }
     value = float(_ratio(totals))
     low, high = np.quantile(_ratio(resampled_sums(seeds)), INTERVAL).tolist()
     bound = "at least" if not cold_hits else "at most" if not warm_hits else ""

@@ -114,7 +114,9 @@ def ranking(results: "Results") -> "pd.DataFrame":
     described = {solver["label"]: solver for solver in results._experiment["solvers"]}
     found = results.speedups()
     tables = []
-    for _, case in found[found["measure"] == "work"].groupby("problem", sort=False) if len(found) else []:
+    for _, case in (
+        found[found["measure"] == "work"].groupby("problem", sort=False) if len(found) else []
+    ):
         rows, cold_rows = case.to_dict("records"), {}
         for row in rows:
             solver = described[row["solver"]]

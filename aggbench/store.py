@@ -64,7 +64,9 @@ class Store:
     def add_study(self, experiment: dict[str, Any], provenance: dict[str, Any]) -> int:
         texts = json.dumps(experiment), json.dumps(provenance)
         with self._db:
-            self._db.execute("INSERT INTO studies VALUES (NULL, ?, ?, ?)", (*texts, _checksum(texts)))
+            self._db.execute(
+                "INSERT INTO studies VALUES (NULL, ?, ?, ?)", (*texts, _checksum(texts))
+            )
         return self.latest()
 
     def count(self) -> int:

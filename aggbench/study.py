@@ -169,7 +169,9 @@ def _carry_out(work: list[_Work], total: int, timeout: float | None, where: Wher
     size = min(max(total // _BATCHES_WANTED, 1), _MOST_SEEDS_IN_A_BATCH)
     # Early seeds come first for every pair, so that a partial study is a fair one.
     firsts = range(0, max(len(item.seeds) for item in work), size)
-    shares = [(w, seeds) for first in firsts for w in work if (seeds := w.seeds[first : first + size])]
+    shares = [
+        (w, seeds) for first in firsts for w in work if (seeds := w.seeds[first : first + size])
+    ]
     needs_workers = where.jobs > 1 or timeout is not None or where.scheduler is not None
     if needs_workers and not worker.AVAILABLE:
         raise InputError("jobs, timeout and scheduler need Linux or macOS; on Windows, use WSL")

@@ -73,7 +73,12 @@ def _library_folders() -> tuple[str, ...]:
 
     ours = [Path(str(file)).parent for file in (__file__, problems.__file__, solvers.__file__)]
     python = [sysconfig.get_path(key) for key in ("stdlib", "platstdlib", "purelib", "platlib")]
-    folders = [*ours, *python, *site.getsitepackages(), site.getusersitepackages()]
+    folders: list[str | Path] = [
+        *ours,
+        *python,
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+    ]
     return tuple(str(Path(folder) / "_")[:-1] for folder in folders)
 
 
@@ -162,6 +167,8 @@ def _named_by(node: ast.AST, root: Path, here: PurePosixPath) -> list[str]:
 
 
 def _module_files(root: Path, parts: Any) -> list[str]:
-    stems = ["/".join(parts[:count]) for count in range(1, len(parts) + 1) if parts[0] != "aggbench"]
+    stems = [
+        "/".join(parts[:count]) for count in range(1, len(parts) + 1) if parts[0] != "aggbench"
+    ]
     names = [name for stem in stems for name in (f"{stem}.py", f"{stem}/__init__.py")]
     return [name for name in names if (root / name).is_file()]

@@ -114,7 +114,10 @@ def _solve(
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.tol_gap_abs = settings.tol_gap_rel = 1e-14
-        upper_half, cones = sparse.triu(curvature, format="csc"), [clarabel.NonnegativeConeT(len(limits))]
+        upper_half, cones = (
+            sparse.triu(curvature, format="csc"),
+            [clarabel.NonnegativeConeT(len(limits))],
+        )
         answer = clarabel.DefaultSolver(upper_half, slope, rows, limits, cones, settings).solve()
         z, multipliers = answer.x, answer.z
     else:

@@ -135,7 +135,9 @@ class _Table:
         return "".join(self.headings(column)[-1:])
 
     def title(self, column: int) -> str:
-        return f"{column + 1} ({self.heading(column)!r})" if self.heading(column) else f"{column + 1}"
+        return (
+            f"{column + 1} ({self.heading(column)!r})" if self.heading(column) else f"{column + 1}"
+        )
 
     def named_demand(self, column: int) -> bool:
         return _DEMAND.search(self.heading(column).replace("_", " ")) is not None
@@ -144,7 +146,9 @@ class _Table:
         """Whether a column of numbers only counts: 1, 2, 3, or 202401, or Excel's day numbers."""
         cells = [self.cell(row, column) for row in self.numeric_rows(column)]
         steps = {b - a for a, b in pairwise(any_number(cell) or 0.0 for cell in cells)}
-        counting = bool(steps) and (steps <= {1, -11} or (len(steps) > 1 and steps <= {28, 29, 30, 31}))
+        counting = bool(steps) and (
+            steps <= {1, -11} or (len(steps) > 1 and steps <= {28, 29, 30, 31})
+        )
         return not self.named_demand(column) and (counting or all(map(is_period_label, cells)))
 
     def choose_column(self, wanted: str | int | None) -> int:
@@ -277,14 +281,20 @@ class _Table:
             counts = [int(str(cell)) for cell in cells if str(cell).isdecimal()]
             if len(months) == len(rows):
                 steps = [(b - a + 6) % 12 - 6 for a, b in pairwise(months)]
-            elif len(counts) == len(rows) and (labels == 0 or _PERIOD.fullmatch(self.heading(labels))):
-                steps = [1 if b == 1 and a in (4, 12, 52, 53) else b - a for a, b in pairwise(counts)]
+            elif len(counts) == len(rows) and (
+                labels == 0 or _PERIOD.fullmatch(self.heading(labels))
+            ):
+                steps = [
+                    1 if b == 1 and a in (4, 12, 52, 53) else b - a for a, b in pairwise(counts)
+                ]
             else:
                 continue
             if len(steps) > 1 and set(steps) == {-1}:
                 raise InputError(f"{self.path}: the periods run backwards; sort them oldest first")
             if 3 * steps.count(1) >= 2 * len(steps):
-                for row, step, (before, label) in zip(rows[1:], steps, pairwise(cells), strict=True):
+                for row, step, (before, label) in zip(
+                    rows[1:], steps, pairwise(cells), strict=True
+                ):
                     if step != 1:
                         raise InputError(
                             f"{self.place(row)}: {label} follows {before}, "

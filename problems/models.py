@@ -37,7 +37,9 @@ MODELS = {
             ("disrupted", "carried"),
         ),
         "hanssmann-hess": Model("linear.hanssmann_hess", "kinked", 0.2),
-        "orrbeck": Model("linear.orrbeck", "kinked", 0.45, ("hanssmann-hess",), "classes", _OUTPUTS),
+        "orrbeck": Model(
+            "linear.orrbeck", "kinked", 0.45, ("hanssmann-hess",), "classes", _OUTPUTS
+        ),
         "ebert-costs": Model("linear.ebert_costs", "kinked", 0.45, ("hanssmann-hess",), "curve"),
     },
     SHORT: {

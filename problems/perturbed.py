@@ -86,18 +86,19 @@ class Perturbed(Problem):
         return self.original.explain(self._theirs(self._plan(x)))
 
     @cached_property
-    def best_known(self) -> BestKnown | None:  # type: ignore[override]
+    def best_known(self) -> BestKnown | None:
         best = self.original.best_known
         if best is None or best.x is None:
             return best
         return BestKnown(best.cost, self._ours(np.asarray(best.x)), best.certified)
 
     @cached_property
-    def stand_ins(self) -> tuple[Problem, ...]:  # type: ignore[override]
+    def stand_ins(self) -> tuple[Problem, ...]:
         return tuple(Perturbed(p, self._kind, self._amount) for p in self.original.stand_ins)
 
     def _ours(self, x: Vector) -> Vector:
-        return x[self._order] * self._factors
+        ours: Vector = x[self._order] * self._factors
+        return ours
 
     def _theirs(self, x: Vector) -> Vector:
         return (x / self._factors)[..., self._inverse]

@@ -73,16 +73,25 @@ class PlanningProblem(Problem):
         rows, parts = (states[1:] for states in self._kernel.trail(plan))
         decided = dict(zip(self._model.decisions, plan.reshape(len(rows), -1).T, strict=True))
         table = {"period": rows["period"], "demand": self.scenario.demand, **decided}
-        costs = [c for c in COSTS if c != "subcontracting_cost" or "subcontracted" in self._model.columns]
+        costs = [
+            c for c in COSTS if c != "subcontracting_cost" or "subcontracted" in self._model.columns
+        ]
         costs += ["storage_cost"] if self._limit is not None else []
-        for name in ("workforce", "inventory", "productivity", *self._model.columns, *costs, "cost"):
+        for name in (
+            "workforce",
+            "inventory",
+            "productivity",
+            *self._model.columns,
+            *costs,
+            "cost",
+        ):
             table[name] = rows[name].astype(bool if name in ("disrupted", "carried") else float)
         if self._model.parts == "classes":
             table["classes"] = [_pairs(row, kept) for row, kept in zip(rows, parts, strict=True)]
         return pd.DataFrame(table)
 
     @cached_property
-    def best_known(self) -> BestKnown | None:  # type: ignore[override]
+    def best_known(self) -> BestKnown | None:
         if self._is_convex():
             from .convex import certify
 
@@ -92,7 +101,7 @@ class PlanningProblem(Problem):
         return None if plan is None else BestKnown(self(plan), plan)
 
     @cached_property
-    def stand_ins(self) -> tuple[Problem, ...]:  # type: ignore[override]
+    def stand_ins(self) -> tuple[Problem, ...]:
         return tuple(
             PlanningProblem(self.case, model, self.scenario, self._stored)
             for model in self._model.stand_ins

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -109,8 +109,6 @@ def parse_scenario(document: Mapping[str, Any], where: str, folder: Path = Path(
 
 
 def check_demand(demand: Any, where: str) -> tuple[float, ...]:
-    if isinstance(demand, Sized) and getattr(demand, "ndim", 1) and len(demand) > MAX_PERIODS:
-        raise too_long(where)
     try:
         series = list(islice(demand, MAX_PERIODS + 1))
     except TypeError:

@@ -51,7 +51,9 @@ def scenario_template(scenario: Scenario) -> str:
 
 
 def _starting_parts(scenario: Scenario) -> list[str]:
-    parts = [("classes", scenario.classes, "[[50, 90], [31, 2]]", "[size, experience] by seniority")]
+    parts = [
+        ("classes", scenario.classes, "[[50, 90], [31, 2]]", "[size, experience] by seniority")
+    ]
     if scenario.family == LONG:
         parts.append(("mix", scenario.mix, "[[0.98, 0], [0.02, 4600]]", "model1: [share, origin]"))
     return [

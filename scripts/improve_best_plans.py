@@ -85,7 +85,9 @@ def main():
     plans = dict(best_plans.stored_plans())
     with ProcessPoolExecutor(args.jobs) as pool:
         search = partial(improve, seeds=seeds, effort=args.effort)
-        for problem, plan in zip(problems, pool.map(search, [p.name for p in problems]), strict=True):
+        for problem, plan in zip(
+            problems, pool.map(search, [p.name for p in problems]), strict=True
+        ):
             before = problem.best_known.cost if problem.best_known else np.inf
             print(f"{problem.name:40} {before:15,.2f} -> {problem(plan):15,.2f}", flush=True)
             if problem(plan) < before - 1e-5:

@@ -60,10 +60,14 @@ class Coordinates:
         least, most = self._lower[1], self._upper[1]
         if made.min() < least or made.max() > most:
             level = self._opening
-            for t, (wanted, demand) in enumerate(zip(stock.tolist(), self._demand.tolist(), strict=True)):
+            for t, (wanted, demand) in enumerate(
+                zip(stock.tolist(), self._demand.tolist(), strict=True)
+            ):
                 made[t] = units = min(max(wanted - level + demand, least), most)
                 level += units - demand
-        return np.minimum(np.maximum(x, self._lower), self._upper)
+        np.maximum(x, self._lower, out=x)
+        np.minimum(x, self._upper, out=x)
+        return x
 
     def level_plan(self) -> Vector:
         """A plan well inside its regime: a steady workforce, and steady stock that fits."""

@@ -21,4 +21,6 @@ def nelder_mead(objective: Objective, x0: Vector, rng: Generator, *, adaptive: b
         "maxiter": np.inf,
     }
     bounds = Bounds(objective.lower, objective.upper)
-    minimize(lambda x: comparable(objective(x)), x0, method="Nelder-Mead", bounds=bounds, options=options)
+    minimize(
+        lambda x: comparable(objective(x)), x0, method="Nelder-Mead", bounds=bounds, options=options
+    )

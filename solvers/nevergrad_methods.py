@@ -26,7 +26,9 @@ def option_names(name: str) -> list[str]:
     return [] if isinstance(family, type) else sorted(family.config())
 
 
-def nevergrad_search(name: str, objective: Objective, x0: Vector, rng: Generator, **options: Any) -> None:
+def nevergrad_search(
+    name: str, objective: Objective, x0: Vector, rng: Generator, **options: Any
+) -> None:
     """Search unbounded offsets from the start, reflected into the box.
 
     Given the bounds themselves, many optimizers sample the whole box and ignore the start.

@@ -38,7 +38,9 @@ def quasi_newton(
     hessian, radius = positive_definite(hessian), 1.0
     slope = gradient(cost_at, x, cost, lower, upper, differences)
     while True:
-        step = best_step(hessian, slope, np.maximum(lower - x, -radius), np.minimum(upper - x, radius))
+        step = best_step(
+            hessian, slope, np.maximum(lower - x, -radius), np.minimum(upper - x, radius)
+        )
         promise = -(slope @ step + step @ hessian @ step / 2)
         if not promise > tolerance * abs(cost) or cost - _HOPE * promise > to_beat:
             break
@@ -74,7 +76,7 @@ def positive_definite(matrix: Vector) -> Vector:
 
 def best_step(hessian: Vector, slope: Vector, lower: Vector, upper: Vector) -> Vector:
     """The minimum of a convex quadratic in a box, by a primal active-set method."""
-    step = np.clip(0.0, lower, upper)
+    step: Vector = np.clip(0.0, lower, upper)
     held = (step <= lower) | (step >= upper)
     for _ in range(4 * step.size):
         free, move = np.flatnonzero(~held), np.zeros(step.size)
@@ -103,4 +105,5 @@ def _updated(hessian: Vector, step: Vector, change: Vector) -> Vector:
         weight = 0.8 * expected / (expected - seen)
         change, seen = weight * change + (1 - weight) * image, 0.2 * expected
     result: Vector = hessian + np.outer(change, change) / seen - np.outer(image, image) / expected
-    return result + 1e-13 * result.diagonal().max() * np.eye(step.size)
+    result += 1e-13 * result.diagonal().max() * np.eye(step.size)
+    return result

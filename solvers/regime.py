@@ -1,6 +1,7 @@
 """A search that uses the structure of a planning problem. docs/solvers.md gives the method."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,7 +76,9 @@ class _Search:
             for j in range(max(i - width, 0), i):
                 both = self._cost(self._space.moved(x, steps[i] + steps[j]))
                 second[i, j] = second[j, i] = both - up[i] - up[j] + cost
-        return np.nan_to_num(second / np.outer(steps.diagonal(), steps.diagonal()), posinf=0, neginf=0)
+        return np.nan_to_num(
+            second / np.outer(steps.diagonal(), steps.diagonal()), posinf=0, neginf=0
+        )
 
     def _search_from(self, x: Vector) -> _Plan:
         """Descend with the measured curvature, forgetting what was learnt elsewhere."""
@@ -138,7 +141,9 @@ class _Search:
         return result
 
     def _blocks(self) -> list[slice]:
-        firsts = range(0, max(self._space.periods - _TRIAL_PERIODS, 1), _BLOCK_PERIODS - _TRIAL_PERIODS)
+        firsts = range(
+            0, max(self._space.periods - _TRIAL_PERIODS, 1), _BLOCK_PERIODS - _TRIAL_PERIODS
+        )
         return [self._window(first, _BLOCK_PERIODS) for first in firsts]
 
     def _settle(self, plan: _Plan, tolerance: float) -> _Plan:
@@ -164,7 +169,9 @@ class _Search:
         for block in self._blocks():
             share = 1.0
             while True:
-                pressed = [o for o in self._options(plan) if o[0] < 0 and block.start <= o[1] < block.stop]
+                pressed = [
+                    o for o in self._options(plan) if o[0] < 0 and block.start <= o[1] < block.stop
+                ]
                 changes = {k: to for _, k, to in pressed[: int(share * len(pressed))]}
                 if len(changes) < 2:
                     break
@@ -218,11 +225,12 @@ class _Search:
                 raise _Enough
             return cost
 
-        box = np.maximum(lower, z - 5 * self._space.scale), np.minimum(upper, z + 5 * self._space.scale)
-        try:
+        box = (
+            np.maximum(lower, z - 5 * self._space.scale),
+            np.minimum(upper, z + 5 * self._space.scale),
+        )
+        with suppress(_Enough):
             PatternSearch(View(self._objective, cost_at, *box), z, 0.01).run(lambda *_: 2.0)
-        except _Enough:
-            pass
         return best
 
     def _kick(self, plan: _Plan) -> _Plan:

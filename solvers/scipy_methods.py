@@ -46,14 +46,18 @@ def option_names(method: str) -> list[str]:
     return sorted({*names, *extra, "unit_box"})
 
 
-def scipy_search(method: str, objective: Objective, x0: Vector, rng: Generator, **given: Any) -> None:
+def scipy_search(
+    method: str, objective: Objective, x0: Vector, rng: Generator, **given: Any
+) -> None:
     """With `unit_box`, SciPy sees each variable as a share of its range."""
     from scipy import optimize
 
     options: dict[str, Any] = {**dict.fromkeys(METHODS[method], _NO_LIMIT), **given}
     if method in ("COBYLA", "COBYQA") and "maxiter" not in given:
         # These two reserve memory in proportion to their limits.
-        options.update(dict.fromkeys(set(METHODS[method]) - set(given), objective.budget + x0.size + 2))
+        options.update(
+            dict.fromkeys(set(METHODS[method]) - set(given), objective.budget + x0.size + 2)
+        )
     objective, x0 = _free_variables(objective, x0, options.pop("unit_box", False))
     if not x0.size:
         objective(x0)

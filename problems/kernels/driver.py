@@ -65,7 +65,7 @@ class Kernel:
         return rows, parts
 
     def incremental(self) -> Cost:
-        """A cost function that recomputes only from the first period that differs from last time."""
+        """A cost function that recomputes only from the first period changed since last time."""
         kernel, plant, demand = self._compiled("resume"), self._plant, self._demand
         rows, parts = self._states(len(demand))
         last = np.full(self._width * len(demand), np.nan)

@@ -7,9 +7,7 @@ from .records import Decided, Record, Records
 
 
 @inlined
-def hanssmann_hess(
-    plant: Record, now: Record, _: Records, decided: Decided, demand: float
-) -> None:
+def hanssmann_hess(plant: Record, now: Record, _: Records, decided: Decided, demand: float) -> None:
     workforce, production, _length = decided
     now.productivity = plant.productivity
     now.payroll = plant.payroll * workforce

@@ -27,11 +27,14 @@ COSTS = ("payroll", "hiring_layoff", "overtime_cost", "subcontracting_cost", "in
 
 # The state at the end of a period, followed by that period's row of the table.
 PERIOD = np.dtype(
-    [("period", "i8"), ("parts", "i8")]
-    + _floats("workforce", "inventory", "output", "total")
-    + _floats(*COSTS, "storage_cost", "cost", "productivity", "disrupted", "carried")
-    + _floats("regular_workers", "overtime_workers", "idle_workers")
-    + _floats("regular_output", "overtime_output", "subcontracted")
+    [
+        ("period", "i8"),
+        ("parts", "i8"),
+        *_floats("workforce", "inventory", "output", "total"),
+        *_floats(*COSTS, "storage_cost", "cost", "productivity", "disrupted", "carried"),
+        *_floats("regular_workers", "overtime_workers", "idle_workers"),
+        *_floats("regular_output", "overtime_output", "subcontracted"),
+    ]
 )
 
 # A part of Model I's mix, or an experience class. `amount` is the part's share or the class's

@@ -1,0 +1,82 @@
+"""aggbench list, draw and check-solver."""
+
+import inspect
+from argparse import Namespace
+
+from .. import solver_check, words
+from ..experiment import MAX_RUNS
+from ..problem_names import resolve_problems
+from ..problems.catalog import planning_problem
+from ..problems.errors import InputError, whole_number
+from ..problems.families import fresh_case
+from ..problems.models import MODELS
+from ..problems.settings import LONG, SHORT
+from ..problems.suites import SUITES
+from ..solver import BUILT_IN, resolve_solver
+from ..solvers.scipy_methods import METHODS
+from .terminal import Terminal
+
+
+def list_all(args: Namespace, terminal: Terminal) -> int:
+    problems, rows = [], []
+    for problem in resolve_problems(args.pattern):
+        best, size = problem.best_known, problem.x0.size
+        cost, certified = best and best.cost, bool(best and best.certified)
+        problems.append(
+            {
+                "name": problem.name,
+                "variables": size,
+                "character": problem.character,
+                "best_known": cost,
+                "certified": certified,
+            }
+        )
+        rows.append(
+            [
+                problem.name,
+                str(size),
+                problem.character,
+                words.money(cost),
+                "yes" if certified else "no",
+            ]
+        )
+    terminal.table(
+        "Problems", ["Name", "Variables", "Character", "Best cost", "Certified"], rows, [0, 2, 4]
+    )
+    solvers = {
+        name: (inspect.getdoc(resolve_solver(name).search) or "").split("\n")[0]
+        for name in BUILT_IN
+    }
+    solvers |= {
+        "scipy:METHOD": ", ".join(METHODS),
+        "nevergrad:NAME": "Any name in nevergrad's registry, such as CMA or NGOpt.",
+        "file.py:function": "Your own; module:function works too.",
+        "staged:SOLVER": "Any solver, started from its answers to the simpler models.",
+        "multistart:SOLVER": "Any solver, restarted when it stalls.",
+    }
+    terminal.table("Solvers", ["Name", "Method"], solvers.items(), [0, 1])
+    terminal.say("Suites: " + ", ".join(f"{name} ({len(names)})" for name, names in SUITES.items()))
+    described = [{"name": name, "method": method} for name, method in solvers.items()]
+    terminal.data({"problems": problems, "solvers": described, "suites": SUITES})
+    return 0
+
+
+def draw(args: Namespace, terminal: Terminal) -> int:
+    if whole_number("COUNT", args.count) > MAX_RUNS:
+        raise InputError(f"COUNT is above the limit of {MAX_RUNS:,} runs in an experiment")
+    short = args.model in MODELS[SHORT] and args.model not in MODELS[LONG]
+    periods = whole_number("--periods", args.periods)
+    names = [f"{fresh_case(k, periods, short=short)}/{args.model}" for k in range(args.count)]
+    planning_problem(names[0])
+    terminal.say(*names)
+    terminal.data({"problems": names})
+    return 0
+
+
+def check_solver(args: Namespace, terminal: Terminal) -> int:
+    findings = solver_check.check_solver(args.solver, args.budget)
+    rows = [[f.check, "ok" if f.passed else "FAILED", f.detail] for f in findings]
+    terminal.table(args.solver, ["Check", "Result", "Detail"], rows, [0, 1, 2])
+    passed = all(finding.passed for finding in findings)
+    terminal.data({"passed": passed, "findings": [finding._asdict() for finding in findings]})
+    return 0 if passed else 1

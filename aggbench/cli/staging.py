@@ -1,0 +1,103 @@
+"""aggbench staging."""
+
+from argparse import Namespace
+from typing import Any
+
+from .. import staging as studies
+from .. import words
+from ..experiment import Experiment
+from ..problems.errors import InputError
+from ..replanning import measure_replanning
+from .options import recipe_of, study_folder, where_of
+from .studies import conclude, run_and_draw
+from .terminal import Terminal
+
+_PROBLEMS = [f"paint-{case}/model1" for case in ("0", "5k", "25k", "50k")]
+
+
+def staging(args: Namespace, terminal: Terminal) -> int:
+    recipe = recipe_of(args)
+    if args.monthly is not None:
+        for name in ("chain", "handover", "sweep", "out", "jobs", "scheduler", "timeout", "test"):
+            if getattr(args, name):
+                raise InputError(f"--{name} does not apply to --monthly")
+        return _monthly(
+            recipe.build(problems=_PROBLEMS[1], solvers="taubert"), args.monthly, terminal
+        )
+    experiment = recipe.build(problems=_PROBLEMS, solvers="taubert")
+    chains: Any = [[link.strip() for link in chain.split(",")] for chain in args.chain or []]
+    if args.sweep:
+        chains = chains or studies.all_chains(experiment.problems)
+    handovers = args.handover or (studies.HANDOVERS if args.sweep else [None])
+    solvers = studies.paired(experiment.problems, experiment.solvers, chains or [None], handovers)
+    folder = study_folder(recipe, "sweep" if args.sweep else "staging")
+    experiment = studies.with_solvers(experiment, solvers)
+    results, files = run_and_draw(experiment, folder, where_of(args, recipe), terminal)
+    from ..report import staging_targets
+
+    speedups = results.speedups(staging_targets(results))
+    if speedups.empty:
+        raise InputError(f"a budget of {experiment.budget} leaves nothing for the earlier stages")
+    if args.sweep:
+        ranking = studies.ranking(results)
+        _print_sweep(ranking, results.target, terminal)
+        return conclude(results, folder, files, terminal, speedups=speedups, sweep=ranking)
+    for _, table in speedups.groupby(["problem", "solver", "target"], sort=False):
+        _print_speedups(table.to_dict("records"), "staged", terminal)
+    terminal.say(
+        "Work is the headline: all evaluations, each weighted by its model's declared cost."
+    )
+    return conclude(results, folder, files, terminal, speedups=speedups)
+
+
+def _print_speedups(rows: list[dict[str, Any]], warm: str, terminal: Terminal) -> None:
+    heading = words.speedup_heading(rows[0], warm)
+    terminal.table(heading, words.SPEEDUP, map(words.speedup_cells, rows), text=[0, 3])
+
+
+def _print_sweep(ranking: Any, target: float, terminal: Terminal) -> None:
+    headings = [
+        "Solver",
+        "Chain",
+        "Hand-over",
+        "Solved",
+        "Final gap",
+        "Speedup in work",
+        "95% interval",
+    ]
+    for problem, table in ranking.groupby("problem", sort=False):
+        rows = [
+            [
+                row["solver"].removeprefix("staged:").rsplit(" [", 1)[0],
+                row["chain"],
+                row["handover"],
+                f"{row['staged_solved']}/{row['runs']}",
+                words.percent(row["staged_gap"]),
+                *words.speedup_cells(row)[1:3],
+            ]
+            for row in table.to_dict("records")
+        ]
+        terminal.table(
+            f"{problem}, to within {words.percent(target)}, best first", headings, rows, [0, 1, 2]
+        )
+    terminal.say(
+        "The best of many is flattered by luck: confirm it on other seeds with --first-seed."
+    )
+
+
+def _monthly(experiment: Experiment, months: int, terminal: Terminal) -> int:
+    everything = []
+    for problem in experiment.problems:
+        for solver in experiment.solvers:
+            options: Any = {
+                name: getattr(experiment, name) for name in ("budget", "seeds", "target")
+            }
+            rows = measure_replanning(problem, solver, months=months, **options).to_dict("records")
+            _print_speedups(rows, "shifted", terminal)
+            everything += rows
+    if any(row["reference"] == "best seen" for row in everything):
+        terminal.say(
+            "Where a month has no certified optimum, gaps are to the best cost seen for it."
+        )
+    terminal.data({"speedups": everything})
+    return 0

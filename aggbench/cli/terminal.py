@@ -1,0 +1,107 @@
+"""What a command prints: results to standard output, and everything else to standard error."""
+
+import contextlib
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from rich.table import Table
+
+from ..output import to_json
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+class Terminal:
+    """With --json, only `data` prints; without, all but `data`. Text is never read as markup."""
+
+    def __init__(self, as_json: bool) -> None:
+        self._as_json, self._out = as_json, sys.stdout
+        width = None if self._out.isatty() else 200
+        self._console = Console(
+            file=self._out, width=width, markup=False, emoji=False, highlight=False
+        )
+
+    def data(self, result: Any) -> None:
+        if self._as_json:
+            print(to_json(result), file=self._out, flush=True)
+
+    def say(self, *lines: str) -> None:
+        if not self._as_json:
+            print(*lines, sep="\n", file=self._out, flush=True)
+
+    def table(
+        self,
+        title: str,
+        headings: Sequence[str],
+        rows: Iterable[Sequence[str]],
+        text: Sequence[int] = (0,),
+    ) -> None:
+        """Columns hold numbers, which are never cut short, apart from those in `text`."""
+        if self._as_json:
+            return
+        rows = list(rows)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for k, heading in enumerate(headings):
+            cells = [row[k] for row in rows]
+            least = max(
+                map(len, [*heading.split(), *(" ".join(cells).split() if k in text else cells)]),
+                default=0,
+            )
+            table.add_column(
+                heading, justify="left" if k in text else "right", min_width=least, overflow="fold"
+            )
+        for row in rows:
+            table.add_row(*row)
+        with self._console.capture() as captured:
+            self._console.print(table, crop=False)
+        self.say(title, *(line.rstrip() for line in captured.get().splitlines()), "")
+
+    @contextlib.contextmanager
+    def progress(self) -> Iterator[Callable[[int, int], None]]:
+        """A bar on a terminal; in a log, a line now and then."""
+        if sys.stderr.isatty():
+            columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+            with Progress(
+                *columns, console=Console(stderr=True), transient=True, refresh_per_second=4
+            ) as bar:
+                task = bar.add_task("Running", total=None)
+                yield lambda done, total: bar.update(task, completed=done, total=total)
+            return
+        shown, when = 0, time.monotonic()
+
+        def line(done: int, total: int) -> None:
+            nonlocal shown, when
+            if done > shown and (done == total or time.monotonic() - when > _SECONDS_BETWEEN_LINES):
+                shown, when = done, time.monotonic()
+                print(f"{done:,} of {total:,} runs done", file=sys.stderr, flush=True)
+
+        yield line
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
+@contextlib.contextmanager
+def session(as_json: bool) -> Iterator[Terminal]:
+    """Show the library's notes, and keep what users' code prints out of the result."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    terminal, log, handler = Terminal(as_json), logging.getLogger("aggbench"), _Notes()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False  # nevergrad gives the root logger a handler of its own
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield terminal
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
+        log.propagate = True

@@ -1,0 +1,22 @@
+"""Fixtures for users' own tests. Nothing heavy is imported until one of them is used."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pytest
+
+
+@pytest.fixture
+def aggbench_assert() -> Any:
+    """Assertions on a solver's performance: `.reaches(...)` and `.staging_saves(...)`."""
+    from . import assertions
+
+    return assertions
+
+
+@pytest.fixture
+def aggbench_calibration() -> Callable[[], float]:
+    """The workload for a benchmark named test_calibration, to which timings are ratios."""
+    from .timings import calibration_workload
+
+    return calibration_workload

@@ -1,0 +1,112 @@
+"""Numbers and users' text as the terminal, the report and the exports show them."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+MISSING = "-"
+
+
+def _finite(value: Any) -> bool:
+    return value is not None and math.isfinite(value)
+
+
+def money(value: Any) -> str:
+    if not _finite(value):
+        return MISSING
+    return f"{value:,.2f}" if 100 <= abs(value) < 1e15 else f"{value:.6g}"
+
+
+def count(value: Any) -> str:
+    return f"{value:,.0f}" if _finite(value) else MISSING
+
+
+def figure(value: Any) -> str:
+    """Three significant digits, and no exponent on large numbers."""
+    if not _finite(value):
+        return MISSING
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
+
+
+def percent(share: Any) -> str:
+    if not _finite(share):
+        return MISSING
+    if abs(share) < 1e-4:
+        return f"{100 * share:z.5f}".rstrip("0").rstrip(".") + "%"
+    return f"{figure(100 * share)}%"
+
+
+def percents(shares: list[float]) -> list[str]:
+    return [percent(share) for share in shares]
+
+
+def interval(low: Any, high: Any) -> str:
+    if not _finite(low):
+        return MISSING
+    return f"{figure(low)} to {figure(high)}" if _finite(high) else f"{figure(low)} or more"
+
+
+def label(row: Mapping[str, Any]) -> str:
+    return f"{row['solver']}{' (uses structure)' if row['used_structure'] else ''}"
+
+
+SUMMARY = ("Rank", "Solver", "Final cost", "Gap", "Evaluations to target", "95% interval", "Solved")
+
+
+def summary_cells(row: Mapping[str, Any]) -> list[str]:
+    solved = f"{row['solved']}/{row['runs']}" + (
+        f" ({row['failed']} failed)" if row["failed"] else ""
+    )
+    spent = count(row["ert"]), interval(row["ert_low"], row["ert_high"])
+    return [str(row["rank"]), label(row), money(row["cost"]), percent(row["gap"]), *spent, solved]
+
+
+SPEEDUP = ("Measure", "Speedup", "95% interval", "In words")
+
+
+def speedup_cells(row: Mapping[str, Any]) -> list[str]:
+    value = f"{row['bound']} {figure(row['speedup'])}".strip() if row["speedup"] else MISSING
+    return [row["measure"], value, interval(row["low"], row["high"]), row["verdict"]]
+
+
+def speedup_heading(row: Mapping[str, Any], warm: str = "staged") -> str:
+    return (
+        f"{row['problem']}, {row['solver']}, to within {percent(row['target'])}: "
+        f"{row['cold_solved']}/{row['runs']} cold and {row[f'{warm}_solved']}/{row['runs']} {warm} "
+        f"runs get there; median final gap {percent(row['cold_gap'])} cold, "
+        f"{percent(row[f'{warm}_gap'])} {warm}"
+    )
+
+
+def markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|~&$#!@])", r"\\\1", " ".join(text.split()))
+
+
+_LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+
+
+def latex(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
+
+
+def spreadsheet(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
+    risky = isinstance(value, str) and value.lstrip(" ").startswith(
+        ("=", "+", "-", "@", "\t", "\r")
+    )
+    return f"'{value}" if risky else value
+
+
+def file_name(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:60] or "unnamed"
