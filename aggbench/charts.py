@@ -27,7 +27,15 @@ _AXES = {"evaluation": "Evaluations", "seconds": "Seconds", "work": "Work (full-
 # Okabe and Ito's colours, then Paul Tol's. Dashes and markers keep the lines apart in grey.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#882255"]
 _COLOURS += ["#999933", "#332288", "#777777", "#117733", "#EE3377", "#44AA99", "#8C510A", "#AA4499"]
-_DASHES = ((), (5, 2), (1.2, 1.4), (6, 1.6, 1.2, 1.6), (9, 2.5))
+_DASHES = (
+    (),
+    (5, 2),
+    (1.2, 1.4),
+    (6, 1.6, 1.2, 1.6),
+    (9, 2.5),
+    (2.5, 2.5),
+    (6, 1.4, 1, 1.4, 1, 1.4),
+)
 _MARKERS = "os^Dv<>"
 
 
@@ -44,7 +52,9 @@ def styles(names: Iterable[str]) -> dict[str, Style]:
     slots = {name: BUILT_IN.index(name) if name in BUILT_IN else next(free) for name in names}
     return {
         name: Style(
-            _COLOURS[k % len(_COLOURS)], _DASHES[k % len(_DASHES)], _MARKERS[k % len(_MARKERS)]
+            _COLOURS[k % len(_COLOURS)],
+            _DASHES[k % len(_DASHES)],
+            _MARKERS[(k + k // 7) % len(_MARKERS)],
         )
         for name, k in slots.items()
     }

@@ -12,7 +12,7 @@ from .problem_names import ProblemLike, resolve_problems
 from .problems.errors import InputError, positive_number, unknown, whole_number
 from .problems.problem import Problem
 from .provenance import code_digest
-from .runner import budget_for, check_chain, start_for
+from .runner import budget_for, check_stages, start_for
 from .solver import Solver, SolverLike, configure, resolve_solver
 from .usercode import blamed_on
 
@@ -45,6 +45,7 @@ class Experiment:
                     "label": solver.label,
                     "key": keys[solver.label],
                     "name": solver.name,
+                    "seeds": len(self.seeds[: solver.most_seeds]),
                     "options": {name: repr(value) for name, value in solver.options.items()},
                     "restarts": solver.restarts and list(solver.restarts),
                     "handover": solver.handover and solver.handover.text,
@@ -103,7 +104,7 @@ def make_experiment(
             raise InputError(f"two {kind}s are called {name!r}; {advice}")
     numbers = _seeds(seeds, len(chosen) * len(searches))
     for solver in searches:
-        check_chain(solver, chosen)
+        check_stages(solver, chosen, budget)
     target = positive_number("target", target)
     return Experiment(chosen, searches, budget, numbers, target, test, timeout)
 

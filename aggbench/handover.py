@@ -5,40 +5,44 @@ from dataclasses import dataclass
 
 from .problems.errors import InputError
 
-DEFAULT = "15n"
+DEFAULT = "10%"  # docs/staging.md says how it was chosen
 
-_COUNT = r"([1-9]\d{0,11})(n?)"
-_PERCENT = r"(\d+(?:\.\d+)?)%"
+_RULE = re.compile(r"(stall:)?([1-9]\d{0,11})([n%]?)(?(1):(\d+(?:\.\d+)?)%)")
 
 
 @dataclass(frozen=True)
 class HandOver:
-    """After `count` evaluations, or, given a `gain`, once that many gain less than it."""
+    """After a number of evaluations, or, given a `gain`, once that many gain less than it."""
 
     text: str
     count: int
-    per_variable: bool
-    gain: float | None = None
+    unit: str  # "" for evaluations, "n" for evaluations per variable, "%" of the budget
+    gain: float | None
 
-    def evaluations(self, variables: int) -> int:
-        return self.count * (variables if self.per_variable else 1)
+    def evaluations(self, variables: int, budget: int) -> int:
+        return {"": self.count, "n": self.count * variables, "%": self.count * budget // 100}[
+            self.unit
+        ]
 
     def allowance(self, variables: int, budget: int, stages: int) -> int:
-        """The most that one of `stages` stand-ins may spend of the whole budget."""
-        fair_share = budget // (stages + 1)
+        """The most that each of `stages` stand-ins may spend of the whole budget."""
         if self.gain is not None:
-            return fair_share
-        wanted = self.evaluations(variables)
-        return wanted if wanted * stages < budget else fair_share
+            return budget // (stages + 1)
+        wanted = self.evaluations(variables, budget)
+        if wanted * stages >= budget:
+            raise InputError(
+                f"handover {self.text}: {stages} stages of {wanted:,} evaluations leave nothing "
+                f"of the budget of {budget:,} for the problem itself"
+            )
+        return wanted
 
 
 def parse_handover(value: object) -> HandOver:
     text = DEFAULT if value is None else str(value).strip()
-    if match := re.fullmatch(_COUNT, text):
-        return HandOver(text, int(match[1]), bool(match[2]))
-    if match := re.fullmatch(f"stall:{_COUNT}:{_PERCENT}", text):
-        return HandOver(text, int(match[1]), bool(match[2]), float(match[3]) / 100)
-    raise InputError(
-        f"handover {value!r} must be a number of evaluations (300), a number per variable (15n), "
-        "or a stall (stall:5n:1% is under 1% gained in 5 evaluations per variable)"
-    )
+    match = _RULE.fullmatch(text)
+    if not match:
+        raise InputError(
+            f"handover {value!r} must be a stage's evaluations (300, 15n per variable, or 10% of "
+            "the budget) or a stall (stall:5n:1% is under 1% gained in 5 evaluations per variable)"
+        )
+    return HandOver(text, int(match[2]), match[3], float(match[4]) / 100 if match[1] else None)

@@ -4,15 +4,17 @@ import math
 import sys
 from collections.abc import Callable, Mapping
 from functools import cache
+from math import inf
 from time import perf_counter
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy import array, float64
+from numpy import array
 from numpy.typing import ArrayLike
 
 from .problems.problem import Problem, Vector
 
+_FLOAT = np.dtype(np.float64)
 _INSIDE, _OUTSIDE, _NOT_FINITE = 0, 1, 2
 _REFUSALS_BEFORE_FORCE = 100_000
 
@@ -60,7 +62,7 @@ class Objective:
         if tally.count >= tally.checkpoint:
             tally.at_checkpoint()
         tally.count = count = tally.count + 1
-        point = array(x, float64)
+        point = array(x, _FLOAT)
         if point.shape != tally.shape:
             tally.problem._plan(point)
         verdict = tally.project(point, tally.box)
@@ -70,7 +72,7 @@ class Objective:
                 return math.nan
             tally.outside += 1
         cost = float(tally.cost_of(point))
-        if cost >= tally.plain_from and cost < math.inf:
+        if tally.plain_from <= cost < inf:
             return cost
         return tally.record(x, cost, count)
 
@@ -84,13 +86,13 @@ class Tally:
         self.project, self.box = _compiled_projection(), np.array([problem.lower, problem.upper])
         self.count = self.outside = self.invalid = self.refusals = 0
         self.used_structure = False
-        self.best_cost, self.best_seen = math.inf, math.inf
+        self.best_cost, self.best_seen = inf, inf
         self.best_x: Vector | None = None  # by true cost: what the run is scored on
         self.best_seen_x: Vector | None = None  # by what the solver saw: what a stage hands over
         self.improvements: list[tuple[int, float, float]] = []
         self._started = math.nan
         # A call takes the short way unless it reaches a checkpoint or its cost needs recording.
-        self.checkpoint, self.plain_from = 0, math.inf
+        self.checkpoint, self.plain_from = 0, inf
 
     def seconds(self) -> float:
         return perf_counter() - self._started if self.count else 0.0
@@ -114,7 +116,7 @@ class Tally:
             self.invalid += 1
             return seen
         if cost < self.best_cost or seen < self.best_seen:
-            point = array(x, float64)  # afresh, as the cost function may have changed its copy
+            point = array(x, _FLOAT)  # afresh, as the cost function may have changed its copy
             self.project(point, self.box)
             if cost < self.best_cost:
                 self.best_cost, self.best_x = cost, point
@@ -131,7 +133,7 @@ class StallingTally(Tally):
 
     def __init__(self, problem: Problem, budget: int, seed: int, window: int, gain: float) -> None:
         super().__init__(problem, budget, seed)
-        self._window, self._gain, self._mark = window, gain, math.inf
+        self._window, self._gain, self._mark = window, gain, inf
 
     def at_checkpoint(self) -> None:
         if self.refusals or self._mark - self.best_seen <= self._gain * abs(self.best_seen):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ FORMAT = 1
 # The settings that decide the results, and then those that say only how to get them.
 DECISIVE = ("problems", "solvers", "demand", "budget", "seeds", "first_seed", "target", "test")
 KEYS = (*DECISIVE, "timeout", "jobs", "out")
-_SOLVER_KEYS = ("name", "label", "options", "chain", "handover", "patience", "spread")
+_SOLVER_KEYS = ("name", "label", "options", "chain", "handover", "patience", "spread", "seeds")
 _DEFAULTS = {
     "problems": ["quick"],
     "solvers": THESIS,
@@ -100,11 +100,13 @@ def _solver(entry: Any, folder: Path) -> Solver:
     if "name" not in entry or not isinstance(options, dict):
         raise InputError(f"a solver's table needs a name, and any options as a table: {entry!r}")
     solver = resolve_solver(entry["name"], folder)
-    if restarts := {key: entry[key] for key in ("patience", "spread") if key in entry}:
+    if restarts := {key: entry[key] for key in ("patience", "spread", "seeds") if key in entry}:
         solver = multistart(solver, **restarts)
     if "chain" in entry or "handover" in entry:
         chain = resolve_chain(entry["chain"], folder) if "chain" in entry else None
         solver = staged(solver, chain=chain, handover=entry.get("handover"))
+    if "seeds" in entry:
+        solver = replace(solver, most_seeds=whole_number(f"{solver.label}: seeds", entry["seeds"]))
     if "label" in options:
         raise InputError(f"{solver.label}: label belongs beside name, not among the options")
     return configure(solver, entry.get("label"), **options)

@@ -41,7 +41,7 @@ def write_report(results: Results, path: Path) -> Path:
         "report.html",
         path,
         results=results,
-        headline=verdict.headline(wins, tests, results.solvers),
+        headline=verdict.headline(summary, tests),
         wins=wins,
         styles=charts.styles(results.solvers),
         labels=charts.solver_labels(results),
@@ -51,7 +51,9 @@ def write_report(results: Results, path: Path) -> Path:
             for name, part in {"all": hits, **by_character}.items()
         },
         characters=[
-            charts.data_profile(results, part, f"{name} ({part['problem'].nunique()} problems)")
+            charts.data_profile(
+                results, part, f"{name}: {part['problem'].nunique()} of the problems"
+            )
             for name, part in by_character.items()
             if len(by_character) > 1
         ],

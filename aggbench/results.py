@@ -174,7 +174,7 @@ class Results:
         return export(self, format, Path(path), overwrite=overwrite)
 
     def _planned(self) -> int:
-        return len(self.problems) * len(self.solvers) * len(self._experiment["seeds"])
+        return len(self.problems) * sum(int(s["seeds"]) for s in self._experiment["solvers"])
 
     def _check_problem(self, problem: str) -> None:
         if problem not in self._problems:

@@ -45,7 +45,7 @@ def solve(
     A solver's failure is not raised: see the run's `status` and `traceback`.
     """
     problem, solver = resolve_problem(problem), resolve_solver(solver)
-    check_chain(solver, [problem])
+    check_stages(solver, [problem], budget)
     start = None if x0 is None else problem._check_start(x0)
     run = execute(
         problem, solver, budget_for(problem, budget), whole_number("seed", seed, 0), start
@@ -66,15 +66,21 @@ def budget_for(problem: Problem, budget: int | None) -> int:
 
 
 def check_chain(solver: Solver, problems: list[Problem]) -> None:
-    """A name in a chain must be a stand-in of at least one of the problems."""
-    if solver.chain:
-        stand_ins = [stand_in for problem in problems for stand_in in problem.stand_ins]
-        names = [short_name(stand_in) for stand_in in stand_ins]
-        for link in solver.chain:
-            if isinstance(link, str) and link not in [*names, *(p.name for p in stand_ins)]:
-                raise unknown("stand-in", link, names, solver.label)
-        for problem in problems:
-            solver.stand_ins(problem)
+    """Each name in a chain must be a stand-in of at least one of the problems."""
+    stand_ins = [stand_in for problem in problems for stand_in in problem.stand_ins]
+    names = [short_name(stand_in) for stand_in in stand_ins]
+    for link in solver.chain or ():
+        if isinstance(link, str) and link not in [*names, *(p.name for p in stand_ins)]:
+            raise unknown("stand-in", link, names, solver.label)
+
+
+def check_stages(solver: Solver, problems: list[Problem], budget: int | None) -> None:
+    if solver.handover is None:
+        return
+    check_chain(solver, problems)
+    for problem in problems:
+        stages = len(solver.stand_ins(problem))
+        solver.handover.allowance(problem.x0.size, budget_for(problem, budget), stages)
 
 
 def start_for(problem: Problem, seed: int) -> Vector:
@@ -173,7 +179,7 @@ def _stand_in_tallies(problem: Problem, solver: Solver, budget: int, seed: int) 
         return []
     if rule.gain is None:
         return [Tally(stand_in, allowance, seed) for stand_in in stand_ins]
-    window = rule.evaluations(problem.x0.size)
+    window = max(rule.evaluations(problem.x0.size, budget), 1)
     return [StallingTally(stand_in, allowance, seed, window, rule.gain) for stand_in in stand_ins]
 
 

@@ -39,6 +39,7 @@ class Solver:
     restarts: tuple[int, float] | None = None  # patience and spread
     handover: HandOver | None = None  # set for a staged solver
     chain: tuple[str | Problem, ...] | None = None  # None for all of a problem's stand-ins
+    most_seeds: int | None = None  # lets a slow solver run on a study's first seeds only
 
     def __call__(self, objective: Objective, x0: Vector, rng: Generator) -> None:
         search = partial(self.search, **self.options)

@@ -10,6 +10,7 @@ from .fingerprint import fingerprint
 from .problem_names import resolve_problems
 from .problems.errors import InputError
 from .problems.problem import Problem
+from .runner import check_chain
 from .solver import Solver, configure, short_name, staged
 from .study import compare
 
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 Chain = Sequence[str | Problem]
 
-HANDOVERS = ("5n", "10n", "15n", "25n", "40n", "stall:5n:3%", "stall:5n:1%", "stall:10n:0.1%")
+HANDOVERS = ("3%", "5%", "10%", "15%", "25%", "33%", "stall:5n:1%", "stall:10n:0.1%")
 
 
 def measure_staging(
@@ -79,7 +80,8 @@ def paired(
                     variant = configure(variant, f"{variant.label} [{links}, {rule}]")
                 variants.append(variant)
     everything = with_cold_twins([*(s for s in solvers if not s.handover), *variants])
-    make_experiment(problems, everything)
+    for variant in variants:
+        check_chain(variant, problems)
     for problem in problems:
         if not any(variant.stand_ins(problem) for variant in variants):
             raise InputError(
@@ -101,7 +103,7 @@ def with_cold_twins(solvers: list[Solver]) -> list[Solver]:
 
 
 def with_solvers(experiment: Experiment, solvers: list[Solver]) -> Experiment:
-    checked = make_experiment(experiment.problems, solvers, seeds=experiment.seeds)
+    checked = make_experiment(experiment.problems, solvers, experiment.budget, experiment.seeds)
     return replace(experiment, solvers=checked.solvers)
 
 

@@ -118,6 +118,10 @@ def _pairs(described: dict[str, Any]) -> Iterator[tuple[str, int, int]]:
             yield f"{problem['key']}-{solver['key']}-{problem['budget']}-{described['code']}", i, j
 
 
+def _seeds(described: dict[str, Any], solver: int) -> list[int]:
+    return list(described["seeds"][: described["solvers"][solver]["seeds"]])
+
+
 def _stored_runs(stored: store.Store, described: dict[str, Any]) -> Runs:
     seeds = set(described["seeds"])
     return {
@@ -129,7 +133,7 @@ def _stored_runs(stored: store.Store, described: dict[str, Any]) -> Runs:
 def _in_order(described: dict[str, Any], runs: Runs) -> Iterator[tuple[int, int, Run]]:
     for pair, i, j in _pairs(described):
         found = runs.get(pair, {})
-        yield from ((i, j, found[seed]) for seed in described["seeds"] if seed in found)
+        yield from ((i, j, found[seed]) for seed in _seeds(described, j) if seed in found)
 
 
 def _missing(experiment: Experiment, described: dict[str, Any], runs: Runs) -> list[_Work]:
@@ -137,9 +141,11 @@ def _missing(experiment: Experiment, described: dict[str, Any], runs: Runs) -> l
     work = {}
     for pair, i, j in _pairs(described):
         finished = {seed for seed, run in runs.get(pair, {}).items() if run.status not in FAILED}
-        seeds = [seed for seed in experiment.seeds if seed not in finished]
+        seeds = {*_seeds(described, j), *(work[pair].seeds if pair in work else ())} - finished
         budget = described["problems"][i]["budget"]
-        work[pair] = _Work(pair, experiment.problems[i], experiment.solvers[j], budget, seeds)
+        work[pair] = _Work(
+            pair, experiment.problems[i], experiment.solvers[j], budget, sorted(seeds)
+        )
     return list(work.values())
 
 

@@ -33,6 +33,8 @@ def winners(summary: pd.DataFrame, tests: pd.DataFrame) -> list[Win]:
         close = [r["solver"] for r in rest if (problem, first["solver"], r["solver"]) not in beaten]
         if not rest:
             evidence = "no other solver to compare"
+        elif rest[0]["rank"] == 1:
+            evidence = f"level with {_some([r['solver'] for r in rest if r['rank'] == 1])}"
         elif close:
             evidence = f"not significantly ahead of {_some(close)}"
         else:
@@ -50,21 +52,25 @@ def winners(summary: pd.DataFrame, tests: pd.DataFrame) -> list[Win]:
     return wins
 
 
-def headline(wins: list[Win], tests: pd.DataFrame, solvers: list[str]) -> str:
+def headline(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
+    wins, solvers = winners(summary, tests), set(summary["solver"])
     if not wins:
         return "No run has finished yet."
     if len(solvers) == 1:
-        return f"{wins[0].label} is the only solver in this study."
+        return f"{wins[0].label} is the only solver with results."
     if len(wins) == 1:
         return f"{wins[0].label} ranks first on {wins[0].problem}, {wins[0].evidence}."
-    leader, firsts = Counter(win.solver for win in wins).most_common(1)[0]
-    own = [win for win in wins if win.solver == leader]
+    firsts = summary[summary["rank"] == 1]
+    leader, count = Counter(firsts["solver"]).most_common(1)[0]
+    label = words.label(firsts[firsts["solver"] == leader].iloc[0])
+    clear = sum(win.significant for win in wins if win.solver == leader)
     beaten = _beaten(tests)
     ahead = sum((OVERALL, leader, other) in beaten for other in solvers)
+    overall = f"significantly ahead of {ahead} of the {len(solvers) - 1} other solvers"
     return (
-        f"{own[0].label} ranks first on {firsts} of {len(wins)} problems, significantly so on "
-        f"{sum(win.significant for win in own)}. Taking the problems together, it is "
-        f"significantly ahead of {ahead} of the {len(solvers) - 1} other solvers."
+        f"{label} is first or joint first on {count} of {len(wins)} problems, and significantly "
+        f"ahead of all others on {clear or 'none'}. Over these problems as a whole, it is "
+        f"{overall if ahead else 'not significantly ahead of any other solver'}."
     )
 
 

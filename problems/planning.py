@@ -24,8 +24,7 @@ if TYPE_CHECKING:
 
     from .kernels.driver import Kernel
 
-# On shorter horizons, keeping every period's state costs about what it saves (docs/speed.md).
-_INCREMENTAL_FROM_PERIODS = 10
+_FLOAT = np.dtype(np.float64)
 
 
 class PlanningProblem(Problem):
@@ -45,6 +44,7 @@ class PlanningProblem(Problem):
         start = np.empty((periods, len(self._model.decisions)))
         start[:, 0], start[:, 1] = numbers["start.workforce"], scenario.demand
         start[:, 2:] = numbers.get("shifts.overtime_length", 0)
+        self._shape = (start.size,)
         limited = math.isfinite(numbers["storage.limit"]) and numbers["storage.penalty"] > 0
         self._limit = numbers["storage.limit"] if limited else None
         super().__init__(
@@ -61,7 +61,8 @@ class PlanningProblem(Problem):
         return type(self), (self.case, self.model, self.scenario, self._stored)
 
     def __call__(self, x: ArrayLike) -> float:
-        return self._total(self._plan(x))
+        ready = type(x) is np.ndarray and x.dtype is _FLOAT and x.shape == self._shape
+        return self._total(x if ready else self._plan(x))  # type: ignore[arg-type]
 
     def batch(self, xs: ArrayLike) -> Vector:
         return self._kernel.batch(self._plans(xs))
@@ -187,8 +188,8 @@ class PlanningProblem(Problem):
         return self._kernel.total
 
     def _evaluator(self) -> Cost:
-        long_enough = len(self.scenario.demand) >= _INCREMENTAL_FROM_PERIODS
-        if long_enough and self._model.parts != "none":
+        # In the other models, keeping each period's state costs more than it saves (docs/speed.md).
+        if self.model.startswith(("model1", "model2")):
             return self._kernel.incremental()
         return self._total
 

@@ -120,7 +120,7 @@ def _staging_options(sub: Any) -> None:
     _study_options(sub)
     add = sub.add_argument_group("staging").add_argument
     add("--chain", action="append", metavar="A,B", help="stand-ins in order; default: all")
-    add("--handover", action="append", metavar="RULE", help="300, 15n or stall:5n:1%%")
+    add("--handover", action="append", metavar="RULE", help="300, 15n, 10%% or stall:5n:1%%")
     add("--sweep", action="store_true", help="rank every chain and hand-over")
     add("--monthly", type=int, nargs="?", const=12, metavar="MONTHS",
         help="instead, measure the shifted start of monthly replanning")  # fmt: skip

@@ -32,7 +32,7 @@ def run(args: Namespace, terminal: Terminal) -> int:
     terminal.say(
         f"Costs and gaps are medians. The target is a gap of {words.percent(results.target)}; "
         "evaluations to it are expected ones (ERT), with unsolved runs charged.",
-        verdict.headline(verdict.winners(summary, tests), tests, results.solvers),
+        verdict.headline(summary, tests),
     )
     return conclude(results, folder, files, terminal, summary=summary)
 

@@ -152,7 +152,7 @@ def _rerun(
     if yardstick:
         defaults.update(target=yardstick.target, test=yardstick.test)
         if yardstick.cases and recipe.setting("first_seed")[0] is None:
-            defaults["seeds"] = yardstick.cases[0].seeds
+            defaults["seeds"] = max((case.seeds for case in yardstick.cases), key=len)
     experiment = recipe.build(**defaults)
     experiment = with_solvers(experiment, with_cold_twins(experiment.solvers))
     out = getattr(args, "out", None)

@@ -38,7 +38,7 @@ function scale(values, limits, log, from, to) {
     [low, high] = [low - margin, high + margin];
   }
   const place = (v) => from + ((warp(v) - low) / (high - low)) * (to - from);
-  const most = Math.max(3, Math.abs(to - from) / 60);
+  const most = Math.max(3, Math.abs(to - from) / (to < from ? 45 : 60));
   let ticks = [];
   if (log && high - low > 0.8) {
     const stride = Math.ceil((high - low) / (most + 2));

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -40,9 +40,7 @@ class Kernel:
     @cached_property
     def total(self) -> Cost:
         """The cost of a plan. Threads may share it, since it holds the interpreter's lock."""
-        kernel, plant, demand = self._compiled("total"), self._plant, self._demand
-        rows, parts = self._states(1)
-        return lambda x: kernel(x, plant, demand, rows, parts)
+        return partial(self._compiled("total"), self._plant, self._demand, *self._states(1))
 
     def batch(self, plans: Vector) -> Vector:
         kernel, costs = self._compiled("batch"), np.empty(len(plans))
@@ -50,7 +48,7 @@ class Kernel:
 
         def share(k: int) -> None:
             mine = slice(k * len(plans) // threads, (k + 1) * len(plans) // threads)
-            kernel(plans[mine], self._plant, self._demand, *self._states(1), costs[mine])
+            kernel(self._plant, self._demand, *self._states(1), costs[mine], plans[mine])
 
         with ThreadPoolExecutor(threads) as pool:
             others = pool.map(share, range(1, threads))
@@ -61,15 +59,16 @@ class Kernel:
     def trail(self, x: Vector) -> tuple[Records, Records]:
         """The state and parts at the start, and after each period."""
         rows, parts = self._states(len(self._demand))
-        self._compiled("resume")(x, self._plant, self._demand, rows, parts, np.full(x.size, np.nan))
+        self._resumable(rows, parts)(x)
         return rows, parts
 
     def incremental(self) -> Cost:
         """A cost function that recomputes only from the first period changed since last time."""
-        kernel, plant, demand = self._compiled("resume"), self._plant, self._demand
-        rows, parts = self._states(len(demand))
-        last = np.full(self._width * len(demand), np.nan)
-        return lambda x: kernel(x, plant, demand, rows, parts, last)
+        return self._resumable(*self._states(len(self._demand)))
+
+    def _resumable(self, rows: Records, parts: Records) -> Cost:
+        last = np.full(self._width * len(self._demand), np.nan)
+        return partial(self._compiled("resume"), self._plant, self._demand, rows, parts, last)
 
 
 def _cores() -> int:
@@ -91,14 +90,14 @@ def _decided(plant: Record, x: Vector, period: int, width: int) -> Decided:
 
 @cache
 def _compile(step: Step, width: int, kind: str) -> Any:
-    def total(x: Vector, plant: Records, demand: Vector, rows: Records, parts: Records) -> Any:
+    def total(plant: Records, demand: Vector, rows: Records, parts: Records, x: Vector) -> Any:
         _copy_state(rows, parts, 0, 1)
         for t in range(len(demand)):
             step(plant[0], rows[1], parts[1], _decided(plant[0], x, t, width), demand[t])
         return rows[1].total
 
     def batch(
-        xs: Vector, plant: Records, demand: Vector, rows: Records, parts: Records, costs: Vector
+        plant: Records, demand: Vector, rows: Records, parts: Records, costs: Vector, xs: Vector
     ) -> None:
         for k in range(len(xs)):
             _copy_state(rows, parts, 0, 1)
@@ -107,7 +106,7 @@ def _compile(step: Step, width: int, kind: str) -> Any:
             costs[k] = rows[1].total
 
     def resume(
-        x: Vector, plant: Records, demand: Vector, rows: Records, parts: Records, last: Vector
+        plant: Records, demand: Vector, rows: Records, parts: Records, last: Vector, x: Vector
     ) -> Any:
         same = 0
         while same < len(x) and x[same] == last[same]:
@@ -123,7 +122,7 @@ def _compile(step: Step, width: int, kind: str) -> Any:
     shared = (np.zeros(1, PLANT), vector, np.zeros(1, PERIOD), np.zeros((1, 1), PART))
     name = f"{step.__module__.rpartition('.')[2]}-{step.__name__}-{kind}"
     if kind == "batch":
-        return compile_for(batch, name, np.zeros((1, 1)), *shared, vector, nogil=True)
+        return compile_for(batch, name, *shared, vector, np.zeros((1, 1)), nogil=True)
     if kind == "resume":
-        return compile_for(resume, name, vector, *shared, vector)
-    return compile_for(total, name, vector, *shared)
+        return compile_for(resume, name, *shared, vector, vector)
+    return compile_for(total, name, *shared, vector)

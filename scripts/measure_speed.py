@@ -1,0 +1,219 @@
+"""Measure the ratios in docs/speed.md. Each compares two timings taken in this run.
+
+    python scripts/measure_speed.py [NAME]...
+
+The peers are optional: pip install ioh optimagic benchopt. Run it on a quiet machine.
+"""
+
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import aggbench
+from aggbench.problems.published import tables
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import reference
+
+BIN = Path(sys.executable).parent
+
+
+def fastest(*functions, rounds=7, calls=1):
+    """Seconds a call for each function. They take turns, so that drift hits all alike."""
+    times = np.empty((rounds + 1, len(functions)))
+    for row in times:
+        for k, function in enumerate(functions):
+            started = time.perf_counter()
+            for _ in range(calls):
+                function()
+            row[k] = (time.perf_counter() - started) / calls
+    return times[1:].min(axis=0)
+
+
+def command(*words, cwd=None):
+    return lambda: subprocess.run(words, check=True, capture_output=True, cwd=cwd)
+
+
+def first(x):
+    return x[0]
+
+
+def recording():
+    import ioh
+
+    points = list(np.random.default_rng(0).uniform(-5, 5, (100_000, 20)))
+
+    def visit(objective, *_):
+        for x in points:
+            objective(x)
+
+    theirs = ioh.wrap_problem(first, "first", dimension=20, lb=-5, ub=5)
+    ours = aggbench.Problem("first", first, np.zeros(20), -5, 5)
+    with tempfile.TemporaryDirectory() as folder:
+        logger = ioh.logger.Analyzer(root=folder)
+        theirs.attach_logger(logger)
+        bare, peer, own = fastest(
+            lambda: visit(first),
+            lambda: (visit(theirs), theirs.reset()),
+            lambda: aggbench.solve(ours, visit, len(points)),
+        )
+        logger.close()
+    peer, own = (1e6 * (seconds - bare) / len(points) for seconds in (peer, own))
+    yield f"recording: {own:.2f} us an evaluation, ioh {peer:.2f} us: ratio {own / peer:.2f}"
+
+
+def harness():
+    import optimagic
+    from scipy.optimize import minimize
+
+    calls, x0, budget = itertools.count(), np.linspace(-1.2, 1.5, 20), 20_000
+
+    def valley(x):
+        next(calls)
+        return float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
+
+    box = np.full(20, -5.0), np.full(20, 5.0)
+    inputs = {"fun": valley, "params": x0, "bounds": optimagic.Bounds(*box)}
+    problems = {"valley": {"inputs": inputs, "noise_free_fun": valley, "noisy": False}}
+    problems["valley"] |= {
+        "solution": {"value": 0.0, "params": np.ones(20)},
+        "start_value": valley(x0),
+    }
+    limits = {"stopping_maxfun": budget, "convergence_xtol_abs": 0, "convergence_ftol_abs": 0}
+    theirs = {"simplex": {"algorithm": "scipy_neldermead", "algo_options": limits}}
+    exact = {"xatol": 0, "fatol": 0}
+    simplex = aggbench.configure("scipy:Nelder-Mead", **exact)
+    ours = aggbench.Problem("valley", valley, x0, *box)
+    runs = (
+        lambda: minimize(
+            valley,
+            x0,
+            method="Nelder-Mead",
+            bounds=np.transpose(box),
+            options={"maxfev": budget, **exact},
+        ),
+        lambda: optimagic.run_benchmark(problems, theirs, max_criterion_evaluations=budget),
+        lambda: aggbench.compare(ours, simplex, budget, seeds=1).runs,
+    )
+    with warnings.catch_warnings(action="ignore"):
+        for run in runs:
+            before = next(calls)
+            run()
+            assert abs(next(calls) - before - budget) < 50, "the three must do the same work"
+        bare, peer, own = fastest(*runs, rounds=11)
+    peer, own = (1e6 * (seconds - bare) / budget for seconds in (peer, own))
+    yield f"harness: {own:.1f} us an evaluation, optimagic {peer:.1f} us: ratio {own / peer:.2f}"
+
+
+def kernels():
+    for name, plain in (("XIX", reference.long_cycle), ("XXV B", reference.short_cycle)):
+        yield _kernel(tables()[name], plain)
+
+
+def _kernel(table, plain):
+    problem, x = aggbench.get_problem(table.problem), table.plan
+    arguments, plans = (
+        (problem.scenario.as_document(), problem.model, x.tolist()),
+        np.tile(x, (50_000, 1)),
+    )
+    slow, single = fastest(lambda: plain(*arguments), lambda: problem(x), rounds=15, calls=2000)
+    batch = fastest(lambda: problem.batch(plans), rounds=15)[0] / len(plans)
+    return (
+        f"{problem.name}: {1e6 * single:.2f} us, {slow / single:.0f} times the plain reference; "
+        f"in a batch, {single / batch:.1f} times the single call"
+    )
+
+
+def incremental():
+    for case, model in (("", "constant"), ("", "ebert"), ("", "model1"), ("short-", "model2")):
+        gains = [_incremental(f"{case}seasonal-{periods}-2/{model}") for periods in (10, 60, 240)]
+        yield f"incremental {model}, 10, 60 and 240 periods: " + ", ".join(gains)
+
+
+def _incremental(name):
+    """Replays the plans that taubert asks for, and then unrelated plans, through both kernels."""
+    problem, asked = aggbench.get_problem(name), []
+    spy = aggbench.Problem(
+        "spy", lambda x: asked.append(x) or problem(x), problem.x0, problem.lower, problem.upper
+    )
+    aggbench.solve(spy, "taubert", 4000, seed=1)
+    scattered = [x * (1 + 1e-9 * k) for k, x in enumerate(asked[::4])]
+    full, partial = problem._kernel.total, problem._kernel.incremental()
+    gains = []
+    for plans in (asked, scattered):
+        a, b = fastest(
+            *(lambda f=f, plans=plans: [f(x) for x in plans] for f in (full, partial)), rounds=3
+        )
+        gains.append(a / b)
+    return "{:.2f} ({:.2f} scattered)".format(*gains)
+
+
+def horizon():
+    """The worst case for Model I and Model II: every period adds a part or a class."""
+    for name in ("paint-50k/constant", "paint-50k/ebert", "paint-50k/model1", "short-cycle/model2"):
+        short, long = fastest(*(_churning(name, periods) for periods in (120, 1200)), calls=20)
+        yield f"1,200 periods against 120, {name}: {long / short:.1f} times"
+
+
+def _churning(name, periods):
+    problem = aggbench.get_problem(name, demand=[400] * periods)
+    x = problem.x0.copy()
+    x[::2] = np.linspace(82, 150, periods) if "model2" in name else np.resize([40, 80], periods)
+    return lambda: problem(x)
+
+
+def startup():
+    peer, *ours = fastest(
+        command(BIN / "benchopt", "--help"),
+        command(BIN / "aggbench", "--help"),
+        command(sys.executable, "-c", "import aggbench"),
+    )
+    for name, own in zip(("aggbench --help", "import aggbench"), ours, strict=True):
+        yield f"{name}: {own:.3f} s, benchopt --help {peer:.2f} s: ratio {own / peer:.2f}"
+
+
+def _study(*words):
+    """Seconds, and the peak memory of any one process in MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        measures = []
+        for arguments in (["run", *words, "--out", folder], ["report", folder]):
+            started = time.perf_counter()
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            _, status, usage = os.wait4(
+                subprocess.Popen([BIN / "aggbench", *arguments], **quiet).pid, 0
+            )
+            assert status == 0
+            measures.append((time.perf_counter() - started, usage.ru_maxrss / 1024))
+    return np.array(measures)
+
+
+def jobs():
+    one, two = (_study("-p", "paint-50k/model1", "--seeds", "500", "--jobs", n)[0, 0] for n in "12")
+    yield f"--jobs 2: {two:.0f} s against {one:.0f} s: {one / two:.2f} times as fast"
+
+
+def many_runs():
+    study = ("-p", "quick", "-s", "taubert", "-s", "weisman", "--seeds")
+    few, many = _study(*study, "125"), _study(*study, "1250")
+    yield (
+        f"10,000 runs against 1,000: run {many[0, 0] / few[0, 0]:.1f} times, load and report "
+        f"{many[1, 0] / few[1, 0]:.1f} times; peak memory {many[:, 1].max():.0f} MB"
+    )
+
+
+if __name__ == "__main__":
+    everything = (recording, harness, kernels, incremental, horizon, startup, jobs, many_runs)
+    for measure in everything:
+        if measure.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            try:
+                for line in measure():
+                    print(line, flush=True)
+            except (ImportError, FileNotFoundError) as error:
+                print(f"{measure.__name__}: skipped, as a peer is missing ({error})")
