@@ -1,7 +1,7 @@
 """The gateway that every evaluation passes: it counts, keeps the budget and records progress."""
 
+import logging
 import math
-import sys
 from collections.abc import Callable, Mapping
 from functools import cache
 from math import inf
@@ -16,7 +16,7 @@ from .problems.problem import Problem, Vector
 
 _FLOAT = np.dtype(np.float64)
 _INSIDE, _OUTSIDE, _NOT_FINITE = 0, 1, 2
-_REFUSALS_BEFORE_FORCE = 100_000
+_ENDLESS_REFUSALS = 100_000
 
 
 class BudgetSpent(BaseException):
@@ -106,8 +106,11 @@ class Tally:
 
     def refuse(self) -> NoReturn:
         self.refusals += 1
-        if self.refusals % _REFUSALS_BEFORE_FORCE == 0:
-            _raise_from_the_callers_handler()
+        if self.refusals == _ENDLESS_REFUSALS:
+            logging.getLogger("aggbench").warning(
+                f"A solver on {self.problem.name} keeps calling after its budget is spent. It must "
+                "not swallow BaseException (a bare `except:`); only a timeout can end this run."
+            )
         raise BudgetSpent
 
     def record(self, x: ArrayLike, cost: float, count: int) -> float:
@@ -140,20 +143,3 @@ class StallingTally(Tally):
             self.refuse()
         super().at_checkpoint()
         self._mark, self.checkpoint = self.best_seen, min(self.count + self._window, self.budget)
-
-
-def _raise_from_the_callers_handler() -> None:
-    """Stop a solver that swallows BudgetSpent with a bare `except:`, for ever.
-
-    A trace function raises on the next line that the solver runs, which is outside its `try`.
-    """
-
-    def stop(frame: Any, event: str, _: Any) -> Any:
-        if event == "line" and frame.f_globals is not globals():
-            raise BudgetSpent
-        return stop
-
-    frame: Any = sys._getframe()
-    while frame is not None and frame.f_globals.get("__name__") != f"{__package__}.runner":
-        frame.f_trace, frame = stop, frame.f_back
-    sys.settrace(lambda *_: None)

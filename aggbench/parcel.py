@@ -1,9 +1,10 @@
 """Problems and solvers packed to cross to another process, with the users' code behind them."""
 
 import io
+import marshal
 import pickle
 import sys
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
 
 import cloudpickle
@@ -20,6 +21,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         super().__init__(self.file)
 
     def reducer_override(self, thing: object) -> Any:
+        if isinstance(thing, CodeType):  # cloudpickle would drop the file name from tracebacks
+            return marshal.loads, (marshal.dumps(thing),)
         if isinstance(thing, FunctionType | type):
             self.modules.add(thing.__module__)
         return super().reducer_override(thing)

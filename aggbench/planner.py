@@ -11,6 +11,7 @@ from .problems.settings import SETTINGS
 from .runner import plan_of, solve
 
 _SEARCHES = 3
+_MOST_FOR_SLSQP = 120  # variables; its own arithmetic grows as their cube
 _CHANGE = 0.01
 
 
@@ -33,9 +34,11 @@ def best_plan(problem: Problem, budget: int, starts: tuple[Vector, ...] = ()) ->
             known.x, known.cost, "certified optimum" if known.certified else "best known plan"
         )
     found = [plan_of(solve(problem, "regime", budget, seed)) for seed in range(_SEARCHES - 1)]
+    if problem.x0.size <= _MOST_FOR_SLSQP:  # often the better of the two where costs have kinks
+        found.append(plan_of(solve(problem, "multistart:scipy:SLSQP", budget)))
     x = plan_of(solve(problem, "regime", budget, _SEARCHES, min([*found, *starts], key=problem)))
     return Plan(
-        x, problem(x), f"best of {_SEARCHES} searches of {budget:,} evaluations; not proved"
+        x, problem(x), f"best of {len(found) + 1} searches of {budget:,} evaluations; not proved"
     )
 
 

@@ -32,7 +32,7 @@ def code_digest() -> str:
     files = [here / name for name in ("objective.py", "runner.py", "handover.py")]
     files += [models / "planning.py", models / "perturbed.py", *sorted(models.glob("kernels/*.py"))]
     files += sorted(Path(solvers.__file__).parent.glob("*.py"))
-    libraries = [versions()[name] for name in _LIBRARIES]
+    libraries = [platform.python_version_tuple()[:2], *(versions()[name] for name in _LIBRARIES)]
     texts = [file.read_text(encoding="utf-8") for file in files]
     return hashlib.sha256(repr((libraries, texts)).encode()).hexdigest()[:16]
 

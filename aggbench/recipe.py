@@ -100,7 +100,7 @@ def _solver(entry: Any, folder: Path) -> Solver:
     if "name" not in entry or not isinstance(options, dict):
         raise InputError(f"a solver's table needs a name, and any options as a table: {entry!r}")
     solver = resolve_solver(entry["name"], folder)
-    if restarts := {key: entry[key] for key in ("patience", "spread", "seeds") if key in entry}:
+    if restarts := {key: entry[key] for key in ("patience", "spread") if key in entry}:
         solver = multistart(solver, **restarts)
     if "chain" in entry or "handover" in entry:
         chain = resolve_chain(entry["chain"], folder) if "chain" in entry else None

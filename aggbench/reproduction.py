@@ -20,7 +20,6 @@ TABLES = "Tables re-costed"
 _STAGE_BUDGET = 3000  # the thesis's typical search
 _SAME_COST = 0.001  # for a rerun search: this project's usual target
 _SAME_SAVING = 0.5  # in points: the thesis prints some savings as whole percentages
-_CHAOTIC = "the thesis gives no starting vector, and the search ends elsewhere from ours"
 
 Verdict = Literal["matched", "bettered", "not reproduced"]
 
@@ -114,12 +113,18 @@ def _true_costs(case: str) -> dict[str, float]:
 def _procedure() -> Iterator[Row]:
     for table in (table for table in published.tables().values() if table.total is not None):
         problem, total = planning_problem(table.problem), table.total or 0.0
-        cost = problem(_rerun(problem.case)[table.planned_with])
+        ours = _rerun(problem.case)[table.planned_with]
+        cost = problem(ours)
         verdict, reason = _verdict(abs(cost - total) <= _SAME_COST * total), ""
-        if verdict != "matched":
-            own = table.planned_with == problem.model
-            verdict = "bettered" if own and cost < total else verdict
-            reason = _CHAOTIC if own else f"a simpler model's plan; {_CHAOTIC}"
+        if verdict != "matched" and table.planned_with == problem.model:
+            verdict = "bettered" if cost < total else verdict
+            reason = "the search ends elsewhere; the thesis gives no starting vector"
+        elif verdict != "matched":
+            simpler = planning_problem(f"{problem.case}/{table.planned_with}")
+            reason = (
+                f"under {table.planned_with}, the thesis's plan costs {simpler(table.plan):,.0f} "
+                f"and ours {simpler(ours):,.0f}"
+            )
         item = f"Table {table.table}: {table.problem} by {table.planned_with}"
         yield Row("The procedure rerun", item, total, cost, "$", verdict, reason)
 
@@ -133,9 +138,7 @@ def _best_plans() -> Iterator[Row]:
                 if best.cost < table.total - 1
                 else _verdict(best.cost <= table.total + 1)
             )
-            reason = (
-                "the thesis's search stopped in a local minimum" if verdict == "bettered" else ""
-            )
+            reason = "found by the regime solver" if verdict == "bettered" else ""
             item = f"Table {table.table}: {table.problem}"
             yield Row("Best known plans", item, table.total, best.cost, "$", verdict, reason)
 
@@ -147,9 +150,9 @@ def _saving(case: str, model: str, over: str) -> float:
 
 def _savings() -> Iterator[Row]:
     claims = [
-        ("Table XX", case, model, "constant", saving)
+        ("Table XX", case, model, over, saving)
         for case, savings in published.XX.items()
-        for model, saving in zip(("ebert", "model1"), savings, strict=True)
+        for (model, over), saving in zip(published.XX_COLUMNS, savings, strict=True)
     ]
     claims += [
         ("Special cases", "paint-50k-storage", "model1", "constant", 38),
@@ -158,8 +161,10 @@ def _savings() -> Iterator[Row]:
     ]
     for section, case, model, over, claimed in claims:
         ours = _saving(case, model, over)
-        verdict = _verdict(abs(ours - claimed) <= min(_SAME_SAVING, claimed / 10))
-        reason = "" if verdict == "matched" else _CHAOTIC
+        if section == "Table XX" and over == "ebert":  # printed as the other columns' difference
+            ours = _saving(case, model, "constant") - _saving(case, over, "constant")
+        verdict = _verdict(abs(ours - claimed) <= min(_SAME_SAVING, max(claimed / 10, 0.05)))
+        reason = "" if verdict == "matched" else "the rerun's plans differ, as shown above"
         if case == "short-cycle" and reason:
             a, b = (
                 planning_problem(f"{case}/{model}")(published.tables()[f"XXV {k}"].plan)

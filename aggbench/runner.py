@@ -2,7 +2,6 @@
 
 import math
 import random
-import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -184,7 +183,6 @@ def _stand_in_tallies(problem: Problem, solver: Solver, budget: int, seed: int) 
 
 
 def _search(solver: Solver, tally: Tally, x0: Vector, rng: np.random.Generator) -> None:
-    tracer = sys.gettrace()
     try:
         solver(Objective(tally), x0, rng)
     except BudgetSpent:
@@ -192,9 +190,6 @@ def _search(solver: Solver, tally: Tally, x0: Vector, rng: np.random.Generator) 
     except Exception:
         if not tally.refusals:  # after a refusal, this is the solver's way of passing it on
             raise
-    finally:
-        if sys.gettrace() is not tracer:
-            sys.settrace(tracer)
 
 
 @contextmanager

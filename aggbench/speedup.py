@@ -80,7 +80,7 @@ def speedup(seeds: Vector, warm: str) -> dict[str, Any]:
         side = warm if cold_hits else "cold"
         verdict = f"{bound} {value:.3g} times as fast: no {side} run reaches the target"
     else:
-        change = f"saves {1 - 1 / value:.0%}" if value >= 1 else f"costs {1 / value - 1:.0%} more"
+        change = f"saves {1 - 1 / value:.1%}" if value >= 1 else f"costs {1 / value - 1:.1%} more"
         verdict = change if low > 1 or high < 1 else f"{change}, which may be chance"
     return {**row, "bound": bound, "speedup": value, "low": low, "high": high, "verdict": verdict}
 

@@ -72,11 +72,13 @@ class Where:
     scheduler: Any = None
     isolated: bool = False
 
+    def __post_init__(self) -> None:
+        whole_number("jobs", self.jobs)
+
 
 def run_study(
     experiment: Experiment, out: Path | None, where: Where, progress: Progress | None = None
 ) -> "Results":
-    whole_number("jobs", where.jobs)
     with nullcontext() if out is None else store.writing(out) as stored:
         described, made, number = experiment.describe(), provenance(), 0
         runs = _stored_runs(stored, described) if stored else {}
@@ -138,7 +140,7 @@ def _in_order(described: dict[str, Any], runs: Runs) -> Iterator[tuple[int, int,
 
 def _missing(experiment: Experiment, described: dict[str, Any], runs: Runs) -> list[_Work]:
     """A failed run counts as missing: its cause, such as a short timeout, may be gone."""
-    work = {}
+    work: dict[str, _Work] = {}
     for pair, i, j in _pairs(described):
         finished = {seed for seed, run in runs.get(pair, {}).items() if run.status not in FAILED}
         seeds = {*_seeds(described, j), *(work[pair].seeds if pair in work else ())} - finished

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 from pathlib import Path
 
 from .cells import any_number, is_period_label, month, number
@@ -19,6 +19,7 @@ CHOICES = {"decimal": (".", ","), "last_row": ("total", "demand"), "empty_rows":
 log = logging.getLogger("aggbench")
 
 _DEMAND = re.compile(r"\b(demande?|demanda|nachfrage|bedarf|domanda)\b", re.IGNORECASE)
+_SERIES = re.compile(r"demand|units|sales|forecast|orders|quantity|qty", re.IGNORECASE)
 _PERIOD = re.compile(
     r"(period|month|week|quarter|year|date|day|index|id|no|nr|t|#|monat|mois|mes|jahr|datum)"
     r"s?\.?( ?(no\.?|number|#))?",
@@ -122,7 +123,16 @@ class _Table:
         return f"{self.path}, {self.down} {row}"
 
     def numeric_rows(self, column: int) -> list[int]:
-        return [row for row in self.grid if any_number(self.cell(row, column)) is not None]
+        """The rows with a number, less any at the top in which it is a heading, as a year is."""
+        rows = [row for row in self.grid if any_number(self.cell(row, column)) is not None]
+
+        def heads(row: int) -> bool:
+            left = [str(cell) for cell in self.grid[row][:column]]
+            return any(map(_PERIOD.fullmatch, left)) or (left == [""] and row == min(self.grid))
+
+        if len(rows) > 1 and self.others(rows[-1], column) and not heads(rows[-1]):
+            return list(dropwhile(heads, rows))
+        return rows
 
     def above(self, column: int) -> list[int]:
         first = min(self.numeric_rows(column), default=math.inf)
@@ -153,6 +163,7 @@ class _Table:
 
     def choose_column(self, wanted: str | int | None) -> int:
         numeric = [c for c in range(self.width()) if self.numeric_rows(c)]
+        self.check_widths(numeric[0])
         if wanted is not None:
             named = [c for c in numeric if str(wanted).lower() in map(str.lower, self.headings(c))]
             if len(named) > 1:
@@ -197,17 +208,19 @@ class _Table:
         numeric = self.numeric_rows(column)
         first, last = numeric[0], numeric[-1]
         above = self.above(column)
-        headed = [row for row in above if _DEMAND.fullmatch(str(self.cell(row, column)))]
+        headed = [row for row in above if _SERIES.fullmatch(str(self.cell(row, column)))]
         for row in reversed(above):
             text = str(self.cell(row, column))
             adjoins = row == first - 1
-            beneath_heading = headed and row > headed[-1] and not re.match(r"[(\[]|units", text)
+            beneath_heading = headed and row > headed[-1] and not re.match(r"[(\[]", text)
             labelled = not text and self.is_period(row, column) and adjoins
             worded = text and self.is_period(row, column) and not _DEMAND.search(text)
             if not (beneath_heading or labelled or worded or _MISSING.fullmatch(text)):
                 break
-            if re.fullmatch(r"[-=_]{3,}|(19|20)\d\d\S*|#.* .*", text):
-                break  # a rule under the heading, a year, or a comment
+            if any_number(text) is not None or re.fullmatch(
+                r"[-=_]{3,}|(19|20)\d\d\S*|#.* .*", text
+            ):
+                break  # a heading that is a number, a rule beneath one, or a comment
             first = row
         for row in (row for row in self.grid if row > last):
             text = str(self.cell(row, column))
@@ -216,15 +229,19 @@ class _Table:
                 log.info(f"{self.place(row)} and after: left out as notes")
                 break
             last = row
-        rows = [row for row in self.grid if first <= row <= last]
-        if above and self.down == "row" and len(self.grid[above[-1]]) > 1:
-            for row in rows:
-                if any(cell != "" for cell in self.grid[row][len(self.grid[above[-1]]) :]):
-                    raise InputError(
-                        f"{self.place(row)}: more cells than the heading has; "
-                        "put numbers that hold commas in quotes"
-                    )
-        return rows
+        return [row for row in self.grid if first <= row <= last]
+
+    def check_widths(self, column: int) -> None:
+        """An unquoted 1,200 shows as a row with one cell too many."""
+        rows = self.numeric_rows(column)
+        headings = [row for row in self.above(column)[-1:] if len(self.grid[row]) > 1]
+        width = min(len(self.grid[row]) for row in headings or rows)
+        for row in rows if self.down == "row" else ():
+            if any(re.fullmatch(r"[\d.]+", str(cell)) for cell in self.grid[row][width:]):
+                raise InputError(
+                    f"{self.place(row)}: more cells than the rows around it; "
+                    "put numbers that hold commas in quotes"
+                )
 
     def values(self, rows: list[int], column: int, decimal: str | None) -> list[float]:
         cells = {row: self.cell(row, column) for row in rows}
@@ -300,6 +317,8 @@ class _Table:
                             f"{self.place(row)}: {label} follows {before}, "
                             "so a period is missing or repeated"
                         )
+        if _SERIES.fullmatch(self.heading(column)) and not self.others(rows[0], column):
+            rows = [self.above(column)[-1], *rows]  # an empty row beneath it may be period 1
         spacing = [after - before for before, after in pairwise(rows)]
         double_spaced = len(spacing) > 1 and set(spacing) == {2}
         if not (skip_empty or double_spaced or all(self.others(row, column) for row in rows)):

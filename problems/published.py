@@ -15,13 +15,14 @@ from .scenario import parse_scenario
 XXVI_REGULAR_OUTPUT = (5203, 9846, 13921, 19320)
 XXVI_EXPERIENCE = (234, 473, 843, 1368, 1823, 2363)
 
-# Table XX, in percent: what Ebert's plan saves on the constant model's, and what Model I's does.
+# Table XX, in percent: what one model's plan saves on another's.
+XX_COLUMNS = (("ebert", "constant"), ("model1", "constant"), ("model1", "ebert"))
 XX = {
-    "paint-0": (3.5, 3.5),
-    "paint-5k": (0.31, 0.57),
-    "paint-10k": (0.27, 2.6),
-    "paint-25k": (0.23, 13.5),
-    "paint-50k": (0.19, 26),
+    "paint-0": (3.5, 3.5, 0.0),
+    "paint-5k": (0.31, 0.57, 0.26),
+    "paint-10k": (0.27, 2.6, 2.33),
+    "paint-25k": (0.23, 13.5, 13.27),
+    "paint-50k": (0.19, 26, 25.81),
 }
 
 

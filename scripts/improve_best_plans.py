@@ -2,8 +2,9 @@
 
     python scripts/improve_best_plans.py [-p PROBLEM]... [--seeds N] [--effort N] [--jobs N]
 
-Each problem gets several long runs of `regime`. The best is then refined by CMA-ES in the same
-coordinates, which can follow the edges that `regime` does not know about, such as `carried`.
+Each problem gets several long runs of `regime` and of SLSQP, which is good on kinks. The best is
+refined by CMA-ES in `regime`'s coordinates, where it can follow edges such as `carried`.
+`--study DIR` also starts from the best plans of a saved study.
 """
 
 import argparse
@@ -19,6 +20,8 @@ from aggbench.problem_names import resolve_problems
 from aggbench.problems import best_plans
 from aggbench.problems.published import tables
 from aggbench.solvers.coordinates import Coordinates
+
+SEARCHES = ("regime", "multistart:scipy:SLSQP")
 
 # A stored plan must cost the same after a change of this size, as another platform might make.
 ROUNDING = 1e-13
@@ -58,15 +61,15 @@ def sturdy(problem, x):
     return min(candidates, key=lambda candidate: candidate[0])[1]
 
 
-def improve(name, seeds, effort):
+def improve(name, given, seeds, effort):
     problem = aggbench.get_problem(name)
     budget = int(effort * np.sqrt(20 * problem.x0.size))
     known = [table.plan for table in tables().values() if table.problem == name]
     known += [problem.best_known.x] if problem.best_known else []
-    found = [aggbench.solve(problem, "regime", budget, seed).x for seed in seeds]
-    best = min(known + found, key=problem)
+    found = [aggbench.solve(problem, s, budget, seed).x for s in SEARCHES for seed in seeds]
+    best = min([x for x in (*known, *found, given) if x is not None], key=problem)
     with warnings.catch_warnings(action="ignore"):
-        for solver in (refine, "regime"):
+        for solver in (refine, *SEARCHES[::-1]):
             best = aggbench.solve(problem, solver, budget, seeds[0], best).x
     return sturdy(problem, best)
 
@@ -78,16 +81,17 @@ def main():
     parser.add_argument("--first-seed", type=int, default=1000, help="apart from any study's")
     parser.add_argument("--effort", type=int, default=2000, help="evaluations a variable, at 20")
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--study", help="a study's folder")
     args = parser.parse_args()
     problems = [p for p in resolve_problems(args.problem or "full") if "+" not in p.name]
     problems = [p for p in problems if not (p.best_known and p.best_known.certified)]
     seeds = range(args.first_seed, args.first_seed + args.seeds)
     plans = dict(best_plans.stored_plans())
+    study, names = args.study and aggbench.load(args.study), [p.name for p in problems]
+    given = [study.best_plan(n) if study and n in study.problems else None for n in names]
     with ProcessPoolExecutor(args.jobs) as pool:
         search = partial(improve, seeds=seeds, effort=args.effort)
-        for problem, plan in zip(
-            problems, pool.map(search, [p.name for p in problems]), strict=True
-        ):
+        for problem, plan in zip(problems, pool.map(search, names, given), strict=True):
             before = problem.best_known.cost if problem.best_known else np.inf
             print(f"{problem.name:40} {before:15,.2f} -> {problem(plan):15,.2f}", flush=True)
             if problem(plan) < before - 1e-5:

@@ -111,4 +111,8 @@ def _print(terminal: Terminal, title: str, table: Any) -> None:
         return f"{value:z,.{digits}f}"
 
     rows = [[cell(name, value) for name, value in row.items()] for row in table.to_dict("records")]
-    terminal.table(title, [name.replace("_", " ").capitalize() for name in table], rows, text=[])
+    terminal.table(title, [_heading(name) for name in table], rows, text=[])
+
+
+def _heading(column: str) -> str:
+    return column.replace("hiring_", "hiring and ").replace("_", " ").capitalize()

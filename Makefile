@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: run test lint gate bench
+
+run: .venv/installed
+	$(BIN)/aggbench run
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto -q
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+gate: .venv/installed
+	$(BIN)/aggbench check --baseline results/baseline.json $(GATE_OPTIONS)
+
+bench: .venv/installed-dev
+	mkdir -p results/runs
+	$(BIN)/pytest -q tests/benchmarks --benchmark-only --benchmark-max-time=0.2 \
+		--benchmark-min-time=0.001 --benchmark-columns=min,median,rounds \
+		--benchmark-json=results/runs/timings.json
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "aggbench needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
+	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e '.[dev]'
+	touch $@ .venv/installed

@@ -1,0 +1,39 @@
+import json
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from aggbench.cli import main
+
+settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out, parse_constant=pytest.fail)
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(here, capsys):
+    """Runs a command, whose words are split at spaces, in the working folder."""
+
+    def run(command, *more):
+        capsys.readouterr()
+        status = main([*command.split(), *more])
+        return Outcome(status, *capsys.readouterr())
+
+    return run

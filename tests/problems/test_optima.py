@@ -1,0 +1,91 @@
+"""Certificates and stored plans."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+import aggbench
+from aggbench.problems import convex
+from aggbench.problems.published import tables
+from aggbench.problems.suites import SUITES
+from support import plant, random_plans
+
+# From long searches made apart from this project's code.
+BEST = {
+    "paint-0": (323_505.03, 317_452.56, 317_452.56),
+    "paint-5k": (241_514.06, 243_922.35, 243_461.33),
+    "paint-10k": (244_967.72, 243_619.77, 241_079.80),
+    "paint-25k": (271_436.90, 268_753.75, 247_307.35),
+    "paint-50k": (307_323.79, 306_079.24, 255_253.90),
+    "paint-50k-storage": (365_722.35, 363_475.68, 284_473.85),
+    "paint-50k-overtime": (274_991.16, 274_077.85, 239_548.66),
+    "short-cycle": (133_778.77, 177_554.69),
+}
+CONVEX = [
+    n for n in SUITES["full"] if n.endswith(("/constant", "/hanssmann-hess")) and "storage" not in n
+]
+
+
+@pytest.mark.parametrize("case", BEST)
+def test_best_costs(case):
+    models = ("constant", "model2") if case == "short-cycle" else ("constant", "ebert", "model1")
+    for model, cost in zip(models, BEST[case], strict=True):
+        best = aggbench.get_problem(f"{case}/{model}").best_known
+        assert best.certified == (model == "constant" and "storage" not in case)
+        assert cost - (0.01 if best.certified else np.inf) < best.cost < cost + 0.01
+
+
+def test_no_published_plan_is_better():
+    for table in tables().values():
+        problem = aggbench.get_problem(table.problem)
+        assert problem.best_known.cost <= problem(table.plan)
+
+
+def test_every_problem_has_a_plan_that_rounding_cannot_tip_over():
+    assert len(set(SUITES["full"])) == len(SUITES["full"]) >= 100
+    for name in SUITES["full"]:
+        problem = aggbench.get_problem(name)
+        best = problem.best_known
+        assert ((problem.lower <= best.x) & (best.x <= problem.upper)).all(), name
+        shaken = best.x * (1 + 4e-16 * np.random.default_rng(0).normal(size=(20, best.x.size)))
+        assert problem.batch(shaken) == pytest.approx(best.cost, rel=1e-9), name
+
+
+@pytest.mark.parametrize("name", CONVEX)
+def test_the_duality_gap_is_closed(name):
+    problem = aggbench.get_problem(name)
+    proof = convex.certify(problem)
+    assert proof.lower_bound == pytest.approx(problem(proof.x), rel=1e-9)
+    towards = proof.x + 1e-4 * (random_plans(problem, 200) - proof.x)
+    assert problem.batch(towards).min() >= proof.lower_bound
+
+
+@pytest.mark.parametrize(
+    "name", ["paint-5k/constant", "short-cycle/constant", "paint-5k/hanssmann-hess"]
+)
+def test_a_wrong_answer_gets_a_valid_bound_and_no_certificate(name, monkeypatch):
+    optimum, solve = aggbench.get_problem(name).best_known.cost, convex._solve
+    monkeypatch.setattr(convex, "_solve", lambda *terms: [0.99 * part for part in solve(*terms)])
+    proof = convex.certify(aggbench.get_problem(name))
+    assert proof.lower_bound < optimum < proof.cost
+    assert not aggbench.get_problem(name).best_known.certified
+
+
+def test_the_quadratic_with_active_bounds_meets_the_kkt_conditions():
+    bounds = {"workforce": [70, 150], "production": [0, 420]}
+    problem = plant("constant", demand=[430, 447, 440, 316, 397, 375], bounds=bounds)
+    x, steps = problem.best_known.x, np.eye(12)
+    slope = (problem.batch(x + steps) - problem.batch(x - steps)) / 2  # exact for a quadratic
+    low, high = x < problem.lower + 1e-6, x > problem.upper - 1e-6
+    assert problem.best_known.certified and low.any() and high.any()
+    assert (slope[low] > 0).all() and (slope[high] < 0).all()
+    assert slope[~low & ~high] == pytest.approx(0, abs=1e-5)
+    box = np.transpose([problem.lower, problem.upper])
+    assert minimize(problem, problem.x0, bounds=box).fun == pytest.approx(problem.best_known.cost)
+
+
+def test_cheap_subcontracting_is_not_convex_and_so_not_certified():
+    problem = plant(
+        "constant", family="short-cycle", demand=[9000] * 3, costs={"subcontracting": 0.01}
+    )
+    assert problem.best_known is None
