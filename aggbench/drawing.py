@@ -108,7 +108,9 @@ def _draw_rules(chart: Chart, ax: Axes) -> None:
         if axis == "y":
             ax.axhline(at, color=_INK, linewidth=0.8, zorder=1.8)
             where = ("axes fraction", "data")
-            ax.annotate(label, (0, at), (4, -3), where, va="top", **text)
+            right = any(rule.axis == "x" for rule in chart.rules)  # those are on the left
+            side, shift = ("right", -4) if right else ("left", 4)
+            ax.annotate(label, (int(right), at), (shift, -3), where, va="top", ha=side, **text)
         else:
             ax.axvline(at, color=_INK, linewidth=0.8, linestyle=":", zorder=1.8)
             where = ("data", "axes fraction")

@@ -34,6 +34,11 @@ class Experiment:
     test: str
     timeout: float | None
 
+    def over(self, problems: list[Problem], solvers: list[Solver]) -> Experiment:
+        """The same settings for other problems and solvers."""
+        settings = self.budget, self.seeds, self.target, self.test, self.timeout
+        return make_experiment(problems, solvers, *settings)
+
     def describe(self) -> dict[str, Any]:
         """The experiment as plain data, which is all that stored results know of it."""
         keys = {solver.label: fingerprint(solver) for solver in self.solvers}
@@ -102,7 +107,7 @@ def make_experiment(
         name, count = Counter(names).most_common(1)[0]
         if count > 1:
             raise InputError(f"two {kind}s are called {name!r}; {advice}")
-    numbers = _seeds(seeds, len(chosen) * len(searches))
+    numbers = check_seeds(seeds, len(chosen) * len(searches))
     for solver in searches:
         check_stages(solver, chosen, budget)
     target = positive_number("target", target)
@@ -117,7 +122,7 @@ def resolve_solvers(solvers: Solvers) -> list[Solver]:
     return [resolve_solver(solver) for solver in solvers]
 
 
-def _seeds(seeds: object, pairs: int) -> Sequence[int]:
+def check_seeds(seeds: object, pairs: int) -> Sequence[int]:
     if not isinstance(seeds, Sequence) or isinstance(seeds, str):
         seeds = range(whole_number("seeds", seeds))
     if seeds[MAX_RUNS // pairs :]:

@@ -3,7 +3,10 @@
 import ast
 import ctypes
 import hashlib
+import io
 import sys
+import threading
+import uuid
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -14,9 +17,21 @@ import numpy as np
 
 from .usercode import LOADED, Source, is_users
 
+_INERT = (io.IOBase, type(threading.Lock()), type(threading.RLock()))  # these decide no result
+_identities: dict[int, tuple[object, str]] = {}
+
 
 def fingerprint(thing: object) -> str:
-    return hashlib.sha256(repr(_Describer().describe(thing)).encode()).hexdigest()[:16]
+    try:
+        description = _Describer().describe(thing)
+    except RecursionError:
+        description = _identity(thing)
+    return hashlib.sha256(repr(description).encode()).hexdigest()[:16]
+
+
+def _identity(thing: object) -> str:
+    """What cannot be looked into, such as a C++ object, equals only itself, in this process."""
+    return _identities.setdefault(id(thing), (thing, uuid.uuid4().hex))[1]
 
 
 class _Describer:
@@ -97,8 +112,8 @@ class _Describer:
             return self.describe(thing.__wrapped__)
         try:
             reduced = thing.__reduce_ex__(4)
-        except Exception:  # a lock, an open file or a C pointer: nothing that can be compared
-            return kind.__qualname__
+        except Exception:
+            return kind.__qualname__ if isinstance(thing, _INERT) else _identity(thing)
         parts = [reduced] if isinstance(reduced, str) else list(reduced)
         return self.describe([kind, *parts[:3], *(list(items or ()) for items in parts[3:5])])
 

@@ -3,10 +3,11 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .experiment import SEEDS, TARGET, Experiment, make_experiment
+from .experiment import SEEDS, TARGET, Experiment, check_seeds, make_experiment
 from .problem_names import resolve_problems
 from .problems.demand import demand_from_setting
 from .problems.errors import InputError, reject_unknown, whole_number
@@ -40,13 +41,16 @@ class Recipe:
         """A setting's value, and the folder from which any paths in it start."""
         if key in self.options:
             return self.options[key], self.folder
-        if self.file is not None:
-            document = read_toml(self.file)
-            check_format(document.get("format", FORMAT), FORMAT, self.file)
-            reject_unknown("key", document, ("format", "description", *KEYS), str(self.file))
-            if key in document:
-                return document[key], self.file.parent
+        if self.file is not None and key in self._document:
+            return self._document[key], self.file.parent
         return default, self.folder
+
+    @cached_property
+    def _document(self) -> dict[str, Any]:
+        document = read_toml(self.file) if self.file else {}
+        check_format(document.get("format", FORMAT), FORMAT, self.file)
+        reject_unknown("key", document, ("format", "description", *KEYS), str(self.file))
+        return document
 
     def build(self, **defaults: Any) -> Experiment:
         found = {key: self.setting(key, {**_DEFAULTS, **defaults}.get(key)) for key in KEYS}
@@ -58,9 +62,12 @@ class Recipe:
             if value["first_seed"] is not None:
                 first = whole_number("first_seed", value["first_seed"], 0)
                 seeds = range(first, first + whole_number("seeds", seeds))
+            problems = resolve_problems(names, demand, found["problems"][1])
+            entries = _listed(value["solvers"], "solvers")
+            check_seeds(seeds, len(problems) * len(entries) or 1)  # before any slow import
             return make_experiment(
-                resolve_problems(names, demand, found["problems"][1]),
-                [_solver(e, found["solvers"][1]) for e in _listed(value["solvers"], "solvers")],
+                problems,
+                [_solver(entry, found["solvers"][1]) for entry in entries],
                 value["budget"],
                 seeds,
                 value["target"],

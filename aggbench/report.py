@@ -50,13 +50,7 @@ def write_report(results: Results, path: Path) -> Path:
             name: part.groupby("solver")["solved"].mean().to_dict()
             for name, part in {"all": hits, **by_character}.items()
         },
-        characters=[
-            charts.data_profile(
-                results, part, f"{name}: {part['problem'].nunique()} of the problems"
-            )
-            for name, part in by_character.items()
-            if len(by_character) > 1
-        ],
+        characters=_by_character(results, by_character) if len(by_character) > 1 else [],
         overall=by_problem["tests"].get(significance.OVERALL, []),
         targets=targets,
         sections=[
@@ -79,6 +73,18 @@ def write_report(results: Results, path: Path) -> Path:
 def staging_targets(results: Results) -> list[float]:
     """Staging often decides whether a loose target is reached at all, so 1% is always shown."""
     return sorted({0.01, results.target}, reverse=True)
+
+
+def _by_character(results: Results, parts: dict[str, pd.DataFrame]) -> list[charts.Chart]:
+    profiles = [
+        charts.data_profile(results, hits, f"{name}: {hits['problem'].nunique()} of the problems")
+        for name, hits in parts.items()
+    ]
+    return profiles + [
+        charts.scaling(results, hits, f"{name}: effort against size")
+        for name, hits in parts.items()
+        if hits["dimension"].nunique() > 1
+    ]
 
 
 def _section(results: Results, problem: str) -> dict[str, Any]:

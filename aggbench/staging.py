@@ -1,11 +1,11 @@
 """Studies of staged starts: each solver cold and staged, from the same starts and budget."""
 
+import logging
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from .experiment import Experiment, Problems, Solvers, make_experiment, resolve_solvers
+from .experiment import Problems, Solvers, resolve_solvers
 from .fingerprint import fingerprint
 from .problem_names import resolve_problems
 from .problems.errors import InputError
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .results import Results
+
+log = logging.getLogger("aggbench")
 
 Chain = Sequence[str | Problem]
 
@@ -36,8 +38,8 @@ def measure_staging(
 
     Other options are those of `compare`.
     """
-    chosen = resolve_problems(problems)
-    return compare(chosen, paired(chosen, resolve_solvers(solvers), [chain], [handover]), **options)
+    study = paired(resolve_problems(problems), resolve_solvers(solvers), [chain], [handover])
+    return compare(*study, **options)
 
 
 def sweep_staging(
@@ -53,8 +55,8 @@ def sweep_staging(
     By default the chains are all selections of the stand-ins. Other options are `compare`'s.
     """
     chosen = resolve_problems(problems)
-    variants = paired(chosen, resolve_solvers(solvers), chains or all_chains(chosen), handovers)
-    return ranking(compare(chosen, variants, **options))
+    study = paired(chosen, resolve_solvers(solvers), chains or all_chains(chosen), handovers)
+    return ranking(compare(*study, **options))
 
 
 def all_chains(problems: list[Problem]) -> list[Chain]:
@@ -67,8 +69,8 @@ def paired(
     solvers: list[Solver],
     chains: Sequence[Chain | None],
     handovers: Sequence[int | str | None],
-) -> list[Solver]:
-    """Each solver cold, and then staged in every way asked for."""
+) -> tuple[list[Problem], list[Solver]]:
+    """The problems that can be staged; and each solver cold, and staged in every way asked for."""
     variants = []
     for solver in solvers:
         for chain in chains:
@@ -79,15 +81,16 @@ def paired(
                     rule = variant.handover and variant.handover.text
                     variant = configure(variant, f"{variant.label} [{links}, {rule}]")
                 variants.append(variant)
-    everything = with_cold_twins([*(s for s in solvers if not s.handover), *variants])
     for variant in variants:
         check_chain(variant, problems)
-    for problem in problems:
-        if not any(variant.stand_ins(problem) for variant in variants):
+    usable = [p for p in problems if any(variant.stand_ins(p) for variant in variants)]
+    if left_out := ", ".join(problem.name for problem in problems if problem not in usable):
+        if not usable:
             raise InputError(
-                f"{problem.name} has no simpler stand-in to start from; name one in the chain"
+                f"{left_out}: no simpler stand-in to start from; name one in the chain"
             )
-    return everything
+        log.warning(f"Left out, having no simpler stand-in to start from: {left_out}")
+    return usable, with_cold_twins([*(s for s in solvers if not s.handover), *variants])
 
 
 def with_cold_twins(solvers: list[Solver]) -> list[Solver]:
@@ -100,11 +103,6 @@ def with_cold_twins(solvers: list[Solver]) -> list[Solver]:
             kept[f"{solver.cold().label}/{twin}"] = solver.cold()
         kept[f"{solver.label}/{fingerprint(solver)}"] = solver
     return list(kept.values())
-
-
-def with_solvers(experiment: Experiment, solvers: list[Solver]) -> Experiment:
-    checked = make_experiment(experiment.problems, solvers, experiment.budget, experiment.seeds)
-    return replace(experiment, solvers=checked.solvers)
 
 
 def ranking(results: "Results") -> "pd.DataFrame":

@@ -1,6 +1,7 @@
 """Reading the files that users give us, in whatever encoding their editor chose."""
 
 import codecs
+import logging
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -41,6 +42,7 @@ def decode(data: bytes, path: Path) -> str:
         if encoding:
             raise InputError(f"{path}: broken {encoding} text at byte {error.start}") from None
         text = data.decode("cp1252", errors="replace")
+        logging.getLogger("aggbench").info(f"{path}: not UTF-8, so read as Windows-1252")
     if "\0" in text:
         raise InputError(f"{path}: not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")

@@ -114,7 +114,7 @@ class Perturbed(Problem):
         inner, amount = self.original._distortion(seed), self._amount
         if self._moves_variables():
             return inner
-        rng = np.random.default_rng([seed, *self.name.rpartition("/")[2].encode()])
+        rng = np.random.default_rng([seed, *self._stream().encode()])
         distortions: dict[str, Callable[[float], float]] = {
             "noise": lambda cost: cost * (1 + amount * rng.standard_normal()),
             "round": lambda cost: cost - math.remainder(cost, amount),
@@ -123,8 +123,16 @@ class Perturbed(Problem):
         outer = distortions[self._kind]
         return outer if inner is None else lambda cost: outer(inner(cost))
 
+    def _stream(self) -> str:
+        """Gives each model and each layer of perturbation random numbers of its own."""
+        return self.name.rpartition("/")[2]
+
     def _structure(self) -> dict[str, Any] | None:
         return None if self._moves_variables() else self.original._structure()
 
     def _definition(self) -> dict[str, Any]:
-        return {"original": self.original._definition(), self._kind: self._amount}
+        return {
+            "original": self.original._definition(),
+            self._kind: self._amount,
+            "stream": self._stream(),
+        }

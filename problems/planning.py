@@ -96,8 +96,7 @@ class PlanningProblem(Problem):
         if self._is_convex():
             from .convex import certify
 
-            certificate = certify(self)
-            return BestKnown(certificate.cost, certificate.x, certificate.holds)
+            return certify(self).as_best_known()
         plan = stored_plan(self.name) if self._stored else None
         return None if plan is None else BestKnown(self(plan), plan)
 

@@ -29,9 +29,9 @@ def staging(args: Namespace, terminal: Terminal) -> int:
     if args.sweep:
         chains = chains or studies.all_chains(experiment.problems)
     handovers = args.handover or (studies.HANDOVERS if args.sweep else [None])
-    solvers = studies.paired(experiment.problems, experiment.solvers, chains or [None], handovers)
+    study = studies.paired(experiment.problems, experiment.solvers, chains or [None], handovers)
     folder = study_folder(recipe, "sweep" if args.sweep else "staging")
-    experiment = studies.with_solvers(experiment, solvers)
+    experiment = experiment.over(*study)
     results, files = run_and_draw(experiment, folder, where_of(args, recipe), terminal)
     from ..report import staging_targets
 

@@ -12,7 +12,7 @@ from ..output import write_text
 from ..problems.errors import InputError, positive_number
 from ..recipe import Recipe
 from ..runner import RunFailed
-from ..staging import with_cold_twins, with_solvers
+from ..staging import with_cold_twins
 from ..study import load, run_study
 from ..timings import read_timings
 from . import RUN_FAILED
@@ -154,7 +154,7 @@ def _rerun(
         if yardstick.cases and recipe.setting("first_seed")[0] is None:
             defaults["seeds"] = max((case.seeds for case in yardstick.cases), key=len)
     experiment = recipe.build(**defaults)
-    experiment = with_solvers(experiment, with_cold_twins(experiment.solvers))
+    experiment = experiment.over(experiment.problems, with_cold_twins(experiment.solvers))
     out = getattr(args, "out", None)
     with terminal.progress() as progress:
         results = run_study(experiment, out and Path(out), where_of(args, recipe), progress)

@@ -111,11 +111,12 @@ function draw(figure, hidden) {
   const plot = add(svg, "svg", { x: left, y: top, ...size, viewBox: [left, top, size.width, size.height].join(" ") });
   series.forEach((s, k) => drawSeries(plot, chart, s, x, y, k / series.length));
   let upright = 0;
+  const labelsAt = chart.rules.some(([axis]) => axis === "x") ? right - 40 : left + 4;
   for (const [axis, value, label] of chart.rules) {
     const at = (axis === "x" ? x : y).place(value);
     const d = axis === "x" ? `M${at} ${top}V${bottom}` : `M${left} ${at}H${right}`;
     add(svg, "path", { d, stroke: "#444", "stroke-dasharray": axis === "x" ? "2 3" : "" });
-    add(svg, "text", axis === "x" ? { x: at + 4, y: bottom - 20 - 13 * upright++ } : { x: left + 4, y: at + 13 }, label);
+    add(svg, "text", axis === "x" ? { x: at + 4, y: bottom - 20 - 13 * upright++ } : { x: labelsAt, y: at + 13 }, label);
   }
   if (!ofSolvers) {
     const key = add(figure, "div", { class: "key" });

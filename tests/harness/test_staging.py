@@ -80,6 +80,8 @@ def test_chains():
         aggbench.solve("paint-0/model1", staged("taubert", handover=1500))
     with pytest.raises(InputError, match="no simpler stand-in"):
         aggbench.measure_staging("paint-0/constant")
+    mixed = aggbench.measure_staging(["paint-0/constant", "paint-0/ebert"], budget=50, seeds=1)
+    assert mixed.problems == ["paint-0/ebert"]
 
 
 def test_a_sweep_ranks_by_work_and_includes_the_cold_start():

@@ -1,5 +1,6 @@
 """Saving, resuming, and what happens when the folder is not as it should be."""
 
+import ctypes
 import os
 import resource
 import shutil
@@ -156,3 +157,21 @@ def test_an_install_with_no_writable_cache(here):
         [sys.executable, "-c", script], env=environment, capture_output=True, text=True
     )
     assert "site/aggbench" in done.stdout and "1/1" in done.stdout, done.stderr
+
+
+def test_objects_that_cannot_be_inspected_are_never_taken_for_one_another():
+    def returning(value):
+        pointer = ctypes.CFUNCTYPE(ctypes.c_double)(lambda: value)
+        return aggbench.Problem(str(value), lambda x: pointer(), [0], 0, 1)
+
+    assert compare([returning(1), returning(2)], "taubert", 1, 1).runs["cost"].tolist() == [1, 2]
+
+
+def test_a_study_with_no_finished_run_can_be_reported_on(cli):
+    def interrupted(objective, x0, rng):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        compare(PAINT, [interrupted, aggbench.staged(interrupted)], out="out")
+    done = cli("report out")
+    assert done.status == 0 and "0 of 30 runs" in done.out

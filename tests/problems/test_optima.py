@@ -68,7 +68,7 @@ def test_a_wrong_answer_gets_a_valid_bound_and_no_certificate(name, monkeypatch)
     monkeypatch.setattr(convex, "_solve", lambda *terms: [0.99 * part for part in solve(*terms)])
     proof = convex.certify(aggbench.get_problem(name))
     assert proof.lower_bound < optimum < proof.cost
-    assert not aggbench.get_problem(name).best_known.certified
+    assert aggbench.get_problem(name).best_known is None
 
 
 def test_the_quadratic_with_active_bounds_meets_the_kkt_conditions():

@@ -1,0 +1,35 @@
+"""Files that a release wrote open, whole, in every later one. Never rewrite the files."""
+
+import shutil
+
+import pytest
+
+import aggbench
+from aggbench.baseline import read_baseline
+from aggbench.history import read_history
+from support import ROOT
+
+
+@pytest.fixture(autouse=True)
+def format_1(here):
+    shutil.copytree(ROOT / "tests/data/format-1", here, dirs_exist_ok=True)
+
+
+def test_the_store(here):
+    results = aggbench.load("study")
+    assert (len(results.runs), len(results.curves)) == (6, 149)
+    assert results.runs["cost"].min() == 113817.99399821574
+    assert results.runs["earlier_evaluations"].tolist() == [0, 0, 0, 20, 20, 20]
+    assert "Best plan found" in results.report("report.html").read_text()
+
+
+def test_the_scenario():
+    problem, results = aggbench.get_problem("plant.toml/model1"), aggbench.load("study")
+    assert problem(results.best_plan(problem.name)) == pytest.approx(113817.99399821574, rel=1e-12)
+
+
+def test_the_baseline_the_experiment_and_the_history(cli, here):
+    baseline = read_baseline(here / "baseline.json")
+    assert [case.cold for case in baseline.cases] == [None, "taubert"]
+    assert read_history(here / "history.jsonl")[0].baseline == baseline
+    assert cli("check --baseline baseline.json").status == 0
