@@ -107,8 +107,9 @@ def _work(plant: Record, now: Record, classes: Records, decided: Decided, whole:
         now.regular_output += group.amount * group.memo
         busy += 1
     for i in range(busy + spared, now.parts):
-        lost = gain(classes[i].mark, plant.forgetting, 1.0, f)
-        classes[i].mark = max(classes[i].mark - lost, 0.0)
+        if classes[i].mark > 0:
+            lost = gain(classes[i].mark, plant.forgetting, 1.0, f)
+            classes[i].mark = max(classes[i].mark - lost, 0.0)
 
     overtime_capacity, i = 0.0, 0
     while i < busy:
