@@ -77,6 +77,9 @@ def speedup(seeds: Vector, warm: str) -> dict[str, Any]:
     low, high = np.quantile(_ratio(resampled_sums(seeds)), INTERVAL).tolist()
     bound = "at least" if not cold_hits else "at most" if not warm_hits else ""
     if bound:
+        # With no hit seen, up to three were to be expected, at 95% confidence: the rule of three.
+        luck = min(3, seeds.shape[1])
+        low, high = (low, high * luck) if cold_hits else (low / luck, high)
         side = warm if cold_hits else "cold"
         verdict = f"{bound} {value:.3g} times as fast: no {side} run reaches the target"
     else:

@@ -40,7 +40,7 @@ def test_the_four_speedups_on_paper():
 def test_a_side_that_never_arrives_gives_a_bound_in_words():
     row = speedup(np.array([[100, 100], [0, 0], [10, 30], [1, 1.0]]), "staged")
     assert (row["bound"], row["speedup"], row["cold_solved"]) == ("at least", 200 / 20, 0)
-    assert [row["low"], row["high"]] == pytest.approx([200 / 30, 200 / 10])
+    assert [row["low"], row["high"]] == pytest.approx([200 / 2 / 30, 200 / 10])
     row = speedup(np.array([[10, 30], [1, 1], [100, 100], [0, 0.0]]), "staged")
     assert (row["bound"], row["speedup"]) == ("at most", 0.1) and "no staged run" in row["verdict"]
     table = aggbench.measure_staging(slope(best=0.5), walker, budget=150, seeds=2).speedups()
