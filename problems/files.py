@@ -8,7 +8,7 @@ from typing import Any
 
 from .errors import InputError
 
-MAX_FILE_BYTES = 10_000_000
+MAX_FILE_BYTES, MAX_PERIODS = 10_000_000, 1200
 
 # UTF-32's marks begin with UTF-16's, so they are tried first.
 _MARKS = (
@@ -18,6 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+def too_long(where: object) -> InputError:
+    return InputError(f"{where}: demand is longer than the limit of {MAX_PERIODS:,} periods")
 
 
 def read_bytes(path: Path) -> bytes:
