@@ -8,6 +8,8 @@ import pandas as pd
 from . import words
 from .significance import OVERALL
 
+_FEWEST_SEEDS = 6  # with fewer, even a clean sweep has a p-value above 0.05
+
 
 class Win(NamedTuple):
     problem: str
@@ -30,26 +32,26 @@ def winners(summary: pd.DataFrame, tests: pd.DataFrame) -> list[Win]:
             )
         else:
             how = f"none reached the target; closest, with a gap of {words.percent(first['gap'])}"
-        close = [r["solver"] for r in rest if (problem, first["solver"], r["solver"]) not in beaten]
+        tied = [r["solver"] for r in rest if r["rank"] == 1]
+        rivals = [r["solver"] for r in rest if min(r["runs"], first["runs"]) >= _FEWEST_SEEDS]
+        close = [rival for rival in rivals if (problem, first["solver"], rival) not in beaten]
         if not rest:
             evidence = "no other solver to compare"
-        elif rest[0]["rank"] == 1:
-            evidence = f"level with {_some([r['solver'] for r in rest if r['rank'] == 1])}"
+        elif tied:
+            evidence = f"level with {_some(tied)}"
+        elif not rivals:
+            evidence = "too few seeds to tell whether that is chance"
         elif close:
             evidence = f"not significantly ahead of {_some(close)}"
         else:
-            evidence = "significantly ahead of all others"
-        wins.append(
-            Win(
-                problem,
-                first["solver"],
-                words.label(first),
-                how,
-                bool(rest and not close),
-                evidence,
-            )
-        )
+            evidence = f"significantly ahead of {_the_rest(len(rivals) < len(rest))}"
+        significant = bool(rivals and not close and not tied)
+        wins.append(Win(problem, first["solver"], words.label(first), how, significant, evidence))
     return wins
+
+
+def _the_rest(some_too_few: bool) -> str:
+    return f"all others with {_FEWEST_SEEDS} seeds or more" if some_too_few else "all others"
 
 
 def headline(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
@@ -66,10 +68,11 @@ def headline(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
     clear = sum(win.significant for win in wins if win.solver == leader)
     beaten = _beaten(tests)
     ahead = sum((OVERALL, leader, other) in beaten for other in solvers)
+    rest = _the_rest(summary["runs"].min() < _FEWEST_SEEDS <= summary["runs"].max())
     overall = f"significantly ahead of {ahead} of the {len(solvers) - 1} other solvers"
     return (
         f"{label} is first or joint first on {count} of {len(wins)} problems, and significantly "
-        f"ahead of all others on {clear or 'none'}. Over these problems as a whole, it is "
+        f"ahead of {rest} on {clear or 'none'}. Over these problems as a whole, it is "
         f"{overall if ahead else 'not significantly ahead of any other solver'}."
     )
 

@@ -16,14 +16,16 @@ from aggbench import gate
 from aggbench.baseline import boil_down
 from aggbench.solvers.taubert import taubert
 
-PROBLEMS = ["paint-5k/constant", "paint-0/model1", "paint-5k/model1", "short-cycle/model2"]
+PROBLEMS = ["paint-0/model1", "paint-5k/model1", "short-cycle/model2"]
 SOLVERS = ["taubert", "staged:taubert", "variable-metric"]
 BUDGET = 3000
 
 
 def disturbed(problem, salt):
+    evaluate = problem._evaluator()
+
     def cost(x):
-        value = problem(x)
+        value = evaluate(x)
         return value * (1 + (hash((value, salt)) % 9 - 4) * 2**-52)
 
     box = problem.x0, problem.lower, problem.upper

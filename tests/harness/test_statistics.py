@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import aggbench
+from aggbench import verdict
 from aggbench.significance import holm, signed_rank
 
 
@@ -102,6 +103,21 @@ def test_a_clean_sweep_is_significant_after_holm():
     table = aggbench.compare(line(), solvers, 9, seeds=7).paired_tests()
     assert table[["effect", "p", "p_holm"]].values.tolist() == [[1, 2 / 128, 6 / 128]] * 3
     assert table["significant"].all()
+
+
+@pytest.mark.parametrize(
+    ("seeds", "rival", "evidence"),
+    [
+        (6, scripted(9), "significantly ahead of all others."),
+        (5, scripted(9), "too few seeds to tell whether that is chance."),
+        (6, scripted(9, 4), "not significantly ahead of b."),
+        (6, scripted(5), "level with b."),
+    ],
+)
+def test_the_verdict(seeds, rival, evidence):
+    results = aggbench.compare(line(), {"a": scripted(5), "b": rival}, 9, seeds)
+    said = verdict.headline(results.summary(), results.paired_tests())
+    assert said == f"a ranks first on line, {evidence}"
 
 
 @pytest.mark.parametrize("size", [1, 6, 15, 80])
