@@ -35,13 +35,14 @@ def main(study, folder):
     write_csv(summary[columns].round(digits), folder / "summary.csv")
 
     hits["character"] = results.runs["character"][hits["run"]].to_numpy()
-    panels = [charts.data_profile(results, hits), charts.performance_profile(results, hits)]
+    panels = [
+        charts.data_profile(results, part, f"{name}: {part['problem'].nunique()} problems")
+        for name, part in hits.groupby("character")
+    ]
+    across = len(panels)
+    panels += [charts.data_profile(results, hits), charts.performance_profile(results, hits)]
     panels.append(charts.ecdf(results, results.hits(ECDF_TARGETS)))
-    for name, part in hits.groupby("character"):
-        panels.append(
-            charts.data_profile(results, part, f"{name}: {part['problem'].nunique()} problems")
-        )
-    save_panels(panels, folder / "profiles", columns=3)
+    save_panels(panels, folder / "profiles", across)
     sized = hits[hits["problem"].isin(SCALING)]
     if len(sized):
         models = sized.groupby(sized["problem"].str.partition("/")[2], sort=False)
