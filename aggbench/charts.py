@@ -114,10 +114,10 @@ def convergence(results: Results, problem: str, x: str = "evaluation", y: str = 
             raise unknown(f"{name} axis", value, known)
     runs = results.runs[results.runs["problem"] == problem]
     end = max([*runs["seconds" if x == "seconds" else "evaluations"], 1e-6])
-    # Solvers' overheads differ a hundredfold, which a linear axis of time cannot show.
-    grid = (
-        np.geomspace(end / 1000, end, _POINTS) if x == "seconds" else np.linspace(1, end, _POINTS)
-    )
+    grid = np.linspace(1, end, _POINTS)
+    if x == "seconds":  # solvers' overheads differ a thousandfold, which needs a logarithmic axis
+        quickest = min(runs["seconds"][runs["seconds"] > 0], default=end)
+        grid = np.geomspace(quickest / 100, end, _POINTS)
     table = metrics.progress(runs, results.curves, grid, x, y)
     series = []
     for solver, rows in table.groupby("solver", sort=False):
