@@ -38,9 +38,9 @@ def on_seed_0(fault):
 def swallow(objective, x0):
     while True:
         try:
-            objective(x0)
+            time.sleep(999)
         except BaseException:
-            time.sleep(0.01)
+            pass
 
 sleeps = on_seed_0(lambda *_: time.sleep(999))
 swallows = on_seed_0(swallow)
