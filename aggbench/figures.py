@@ -1,7 +1,9 @@
-"""The figures and report that a study's folder gets."""
+"""The figures that a study's folder gets."""
 
 import logging
 from pathlib import Path
+
+import pandas as pd
 
 from . import charts
 from .drawing import save_panels
@@ -25,12 +27,7 @@ def write_figures(results: Results, folder: Path) -> list[Path]:
             ("gap", "evaluation", "gap"),
         )
     }
-    figures["profiles"] = [
-        charts.data_profile(results, hits),
-        charts.performance_profile(results, hits),
-        charts.ecdf(results, results.hits(ECDF_TARGETS)),
-        *([charts.scaling(results, hits)] if hits["dimension"].nunique() > 1 else []),
-    ]
+    figures["profiles"] = profile_charts(results, hits)
     figures["staging"] = staging_charts(results, shown)[:_MOST_PANELS]
     written = []
     for name, panels in figures.items():
@@ -41,6 +38,15 @@ def write_figures(results: Results, folder: Path) -> list[Path]:
             for kind in ("png", "svg"):
                 (folder / f"{name}.{kind}").unlink(missing_ok=True)
     return written
+
+
+def profile_charts(results: Results, hits: pd.DataFrame) -> list[charts.Chart]:
+    return [
+        charts.data_profile(results, hits),
+        charts.performance_profile(results, hits),
+        charts.ecdf(results, results.hits(ECDF_TARGETS)),
+        *([charts.scaling(results, hits)] if hits["dimension"].nunique() > 1 else []),
+    ]
 
 
 def staging_charts(results: Results, problems: list[str]) -> list[charts.Chart]:

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from . import charts, metrics, significance, verdict
-from .figures import staging_charts
+from .figures import profile_charts, staging_charts
 from .output import to_json
 from .pages import write_page
-from .results import ECDF_TARGETS, Results
+from .results import Results
 from .run import FAILED
 
 _MOST_FAILURES = 50
@@ -30,12 +30,6 @@ def write_report(results: Results, path: Path) -> Path:
     staged = staging_charts(results, results.problems)
     character = runs["character"].to_numpy()[hits["run"].to_numpy(int)]
     by_character = {name: hits[character == name] for name in dict.fromkeys(character)}
-    profiles = []
-    if len(runs):
-        profiles = [charts.data_profile(results, hits), charts.performance_profile(results, hits)]
-        profiles.append(charts.ecdf(results, results.hits(ECDF_TARGETS)))
-    if hits["dimension"].nunique() > 1:
-        profiles.append(charts.scaling(results, hits))
     failed = runs[runs["status"].isin(FAILED)].groupby(["solver", "status", "message"], sort=False)
     return write_page(
         "report.html",
@@ -45,7 +39,7 @@ def write_report(results: Results, path: Path) -> Path:
         wins=wins,
         styles=charts.styles(results.solvers),
         labels=charts.solver_labels(results),
-        profiles=profiles,
+        profiles=profile_charts(results, hits) if len(runs) else [],
         shares={
             name: part.groupby("solver")["solved"].mean().to_dict()
             for name, part in {"all": hits, **by_character}.items()
